@@ -112,7 +112,9 @@ def _reader_of_any(union: Any, key: Declaration) -> values.Reader[Any]:
 
 TOP_LEVEL = ""
 SECTIONS: Mapping[str, Mapping[str, values.Reader[Any]]] = {
-    TOP_LEVEL: readers_of(Specification, "model", "data", *OPTION_SECTIONS),
+    TOP_LEVEL: readers_of(
+        Specification, "model", "data", "discover", "candidates", *OPTION_SECTIONS
+    ),
     "model": {
         "outputs": values.table_of(values.expression),
         "definitions": values.table_of(values.expression),

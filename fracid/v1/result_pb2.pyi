@@ -68,6 +68,9 @@ class Result(_message.Message):
     NOISE_FIELD_NUMBER: _builtins.int
     ORDER_TEST_FIELD_NUMBER: _builtins.int
     VALIDATION_FIELD_NUMBER: _builtins.int
+    EQUATIONS_FIELD_NUMBER: _builtins.int
+    TERMS_FIELD_NUMBER: _builtins.int
+    RUNNERS_UP_FIELD_NUMBER: _builtins.int
     sum_of_squares: _builtins.float
     """The unweighted sum of squared residuals of the objective used."""
     evaluations: _builtins.int
@@ -148,6 +151,18 @@ class Result(_message.Message):
     def validation(self) -> _containers.RepeatedCompositeFieldContainer[Global___Validation]:
         """One for each experiment whose role is validation. Their solutions are the last of `fitted`."""
 
+    @_builtins.property
+    def equations(self) -> _containers.RepeatedCompositeFieldContainer[_specification_pb2.Equation]:
+        """From a discovery: each state's right-hand side, with its numbers written in."""
+
+    @_builtins.property
+    def terms(self) -> _containers.RepeatedCompositeFieldContainer[Global___Term]:
+        """From a discovery: the terms that the equations have, and the likeliest that they do not."""
+
+    @_builtins.property
+    def runners_up(self) -> _containers.RepeatedCompositeFieldContainer[Global___RunnerUp]:
+        """From a discovery: the next best equations, best first."""
+
     def __init__(
         self,
         *,
@@ -174,10 +189,13 @@ class Result(_message.Message):
         noise: Global___NoiseEstimate | None = ...,
         order_test: Global___OrderTest | None = ...,
         validation: _abc.Iterable[Global___Validation] | None = ...,
+        equations: _abc.Iterable[_specification_pb2.Equation] | None = ...,
+        terms: _abc.Iterable[Global___Term] | None = ...,
+        runners_up: _abc.Iterable[Global___RunnerUp] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "forecast", b"forecast", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "order_test", b"order_test", "resolved", b"resolved", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "correlations", b"correlations", "decisions", b"decisions", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "resolved", b"resolved", "rmse", b"rmse", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "validation", b"validation", "version", b"version", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "resolved", b"resolved", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "validation", b"validation", "version", b"version", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aic: _TypeAlias = _typing.Literal["aic"]  # noqa: Y015
     _WhichOneofArgType__aic: _TypeAlias = _typing.Literal["_aic", b"_aic"]  # noqa: Y015
@@ -201,6 +219,76 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__sum_of_squares) -> _WhichOneofReturnType__sum_of_squares | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class Term(_message.Message):
+    """One candidate in one state's equation, and how sure a discovery is of it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATE_FIELD_NUMBER: _builtins.int
+    TERM_FIELD_NUMBER: _builtins.int
+    PARAMETER_FIELD_NUMBER: _builtins.int
+    PROBABILITY_FIELD_NUMBER: _builtins.int
+    state: _builtins.str
+    """Whose equation."""
+    term: _builtins.str
+    """An expression, without its coefficient."""
+    parameter: _builtins.str
+    """The estimate that is its coefficient; empty if the equation does not have it."""
+    probability: _builtins.float
+    """That it belongs there: the weight of the models that have it."""
+    def __init__(
+        self,
+        *,
+        state: _builtins.str = ...,
+        term: _builtins.str = ...,
+        parameter: _builtins.str = ...,
+        probability: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parameter", b"parameter", "probability", b"probability", "state", b"state", "term", b"term"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Term: _TypeAlias = Term  # noqa: Y015
+
+@_typing.final
+class RunnerUp(_message.Message):
+    """Other equations that a discovery tried."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EQUATIONS_FIELD_NUMBER: _builtins.int
+    CHANGE_FIELD_NUMBER: _builtins.int
+    DELTA_BIC_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    change: _builtins.str
+    """How they differ from the best, in words."""
+    delta_bic: _builtins.float
+    """Their BIC less the best's."""
+    weight: _builtins.float
+    """Their share of the evidence, among the models tried."""
+    @_builtins.property
+    def equations(self) -> _containers.RepeatedCompositeFieldContainer[_specification_pb2.Equation]:
+        """Each state's right-hand side, with its numbers written in."""
+
+    def __init__(
+        self,
+        *,
+        equations: _abc.Iterable[_specification_pb2.Equation] | None = ...,
+        change: _builtins.str = ...,
+        delta_bic: _builtins.float = ...,
+        weight: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["change", b"change", "delta_bic", b"delta_bic", "equations", b"equations", "weight", b"weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RunnerUp: _TypeAlias = RunnerUp  # noqa: Y015
 
 @_typing.final
 class Validation(_message.Message):

@@ -311,6 +311,8 @@ class JobSpec(_message.Message):
     FIT_FIELD_NUMBER: _builtins.int
     SEARCH_FIELD_NUMBER: _builtins.int
     SOLVER_FIELD_NUMBER: _builtins.int
+    DISCOVER_FIELD_NUMBER: _builtins.int
+    CANDIDATES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people; it need not be unique."""
     @_builtins.property
@@ -351,6 +353,14 @@ class JobSpec(_message.Message):
     def solver(self) -> Global___SolverOptions:
         """How the dynamics are solved."""
 
+    @_builtins.property
+    def discover(self) -> Global___DiscoverOptions:
+        """Makes the job a discovery, which finds the equations. Leave the model's out."""
+
+    @_builtins.property
+    def candidates(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobSpec]:
+        """Makes the job a selection among these fits of the same data. Only `name` is read beside them."""
+
     def __init__(
         self,
         *,
@@ -364,14 +374,136 @@ class JobSpec(_message.Message):
         fit: Global___FitOptions | None = ...,
         search: Global___SearchOptions | None = ...,
         solver: Global___SolverOptions | None = ...,
+        discover: Global___DiscoverOptions | None = ...,
+        candidates: _abc.Iterable[Global___JobSpec] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["fit", b"fit", "model", b"model", "search", b"search", "solver", b"solver"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["discover", b"discover", "fit", b"fit", "model", b"model", "search", b"search", "solver", b"solver"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["data", b"data", "fit", b"fit", "initial", b"initial", "initial_slope", b"initial_slope", "model", b"model", "name", b"name", "orders", b"orders", "parameters", b"parameters", "search", b"search", "solver", b"solver"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidates", b"candidates", "data", b"data", "discover", b"discover", "fit", b"fit", "initial", b"initial", "initial_slope", b"initial_slope", "model", b"model", "name", b"name", "orders", b"orders", "parameters", b"parameters", "search", b"search", "solver", b"solver"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___JobSpec: _TypeAlias = JobSpec  # noqa: Y015
+
+@_typing.final
+class DiscoverOptions(_message.Message):
+    """The terms from which equations are sought."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class RequireEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___Terms: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___Terms | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class ForbidEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___Terms: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___Terms | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    STATES_FIELD_NUMBER: _builtins.int
+    DEGREE_FIELD_NUMBER: _builtins.int
+    TERMS_FIELD_NUMBER: _builtins.int
+    ORDERS_FIELD_NUMBER: _builtins.int
+    REQUIRE_FIELD_NUMBER: _builtins.int
+    FORBID_FIELD_NUMBER: _builtins.int
+    degree: _builtins.int
+    """The highest of the monomials in the states and inputs. Default: 3."""
+    @_builtins.property
+    def states(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Each is measured in every experiment."""
+
+    @_builtins.property
+    def terms(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Candidates besides those: expressions of the states, the inputs, t and fixed parameters."""
+
+    @_builtins.property
+    def orders(self) -> Global___Quantity:
+        """Of every state that JobSpec.orders leaves out. Default: estimated from 0.5 to 1."""
+
+    @_builtins.property
+    def require(self) -> _containers.MessageMap[_builtins.str, Global___Terms]:
+        """By state: terms that its equation must have."""
+
+    @_builtins.property
+    def forbid(self) -> _containers.MessageMap[_builtins.str, Global___Terms]:
+        """By state: terms that it must not have."""
+
+    def __init__(
+        self,
+        *,
+        states: _abc.Iterable[_builtins.str] | None = ...,
+        degree: _builtins.int | None = ...,
+        terms: _abc.Iterable[_builtins.str] | None = ...,
+        orders: Global___Quantity | None = ...,
+        require: _abc.Mapping[_builtins.str, Global___Terms] | None = ...,
+        forbid: _abc.Mapping[_builtins.str, Global___Terms] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_degree", b"_degree", "degree", b"degree", "orders", b"orders"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_degree", b"_degree", "degree", b"degree", "forbid", b"forbid", "orders", b"orders", "require", b"require", "states", b"states", "terms", b"terms"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__degree: _TypeAlias = _typing.Literal["degree"]  # noqa: Y015
+    _WhichOneofArgType__degree: _TypeAlias = _typing.Literal["_degree", b"_degree"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__degree) -> _WhichOneofReturnType__degree | None: ...
+
+Global___DiscoverOptions: _TypeAlias = DiscoverOptions  # noqa: Y015
+
+@_typing.final
+class Terms(_message.Message):
+    """Some terms of one equation."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TERMS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def terms(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Each an expression, without its coefficient."""
+
+    def __init__(
+        self,
+        *,
+        terms: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["terms", b"terms"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Terms: _TypeAlias = Terms  # noqa: Y015
 
 @_typing.final
 class Model(_message.Message):

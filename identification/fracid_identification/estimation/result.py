@@ -28,6 +28,8 @@ WarningCode = Literal[
     "START_ASSUMED",
     "INPUT_FILLED",
     "SIGMA_TOO_SMALL",
+    "NO_EQUATIONS_FOUND",
+    "TERMS_UNCERTAIN",
 ]
 
 
@@ -112,6 +114,30 @@ class Validation:
 
 
 @dataclass(frozen=True)
+class Term:
+    """One candidate in one state's equation, and how sure a discovery is of it."""
+
+    state: str
+    term: str
+    parameter: str
+    """The estimate that is its coefficient; empty if the equation does not have it."""
+    probability: float
+    """That it belongs there: the weight of the models that have it."""
+
+
+@dataclass(frozen=True)
+class RunnerUp:
+    """Other equations that a discovery tried."""
+
+    equations: Mapping[str, str]
+    change: str
+    """How they differ from the best, in words."""
+    delta_bic: float
+    """Their BIC less the best's."""
+    weight: float
+
+
+@dataclass(frozen=True)
 class HistoryPoint:
     """The best loss at one moment of a fit."""
 
@@ -167,3 +193,8 @@ class Result:
     """None if no order was estimated."""
     validation: tuple[Validation, ...] = ()
     """Their solutions are the last of `fitted`."""
+    equations: Mapping[str, str] = field(default_factory=dict)
+    """From a discovery: each state's right-hand side, with its numbers written in."""
+    terms: tuple[Term, ...] = ()
+    """Those that the equations have, and the likeliest that they do not."""
+    runners_up: tuple[RunnerUp, ...] = ()

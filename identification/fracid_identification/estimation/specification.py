@@ -132,6 +132,23 @@ class SolverOptions:
 
 
 @dataclass(frozen=True)
+class DiscoverOptions:
+    """The terms from which equations are sought, in place of a model."""
+
+    states: tuple[str, ...] = ()
+    degree: Annotated[int, Bits(32)] = 3
+    """The highest of the monomials in the states and inputs."""
+    terms: tuple[str, ...] = ()
+    """Candidates besides those."""
+    orders: Quantity = Range(0.5, 1.0)
+    """Of every state that the job's own `orders` leave out."""
+    require: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By state: terms that its equation must have."""
+    forbid: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By state: terms that it must not have."""
+
+
+@dataclass(frozen=True)
 class Specification:
     """A whole job; it mirrors the job file and the JobSpec message."""
 
@@ -145,6 +162,9 @@ class Specification:
     search: SearchOptions = field(default_factory=SearchOptions)
     solver: SolverOptions = SolverOptions()
     name: str = ""
+    discover: DiscoverOptions | None = None
+    candidates: tuple[Specification, ...] = ()
+    """The fits among which a selection chooses."""
 
     @property
     def defined(self) -> set[str]:
