@@ -30,6 +30,8 @@ def plain(value: Any) -> Any:
         bounds = (value.lower, value.upper)
         each = {"per_experiment": True} if value.per_experiment else {}
         return plain({"bounds": bounds, "scale": value.scale, "guess": value.guess, **each})
+    if isinstance(value, Result):  # A candidate's, without what its subclass adds.
+        return result_figures(value)
     if dataclasses.is_dataclass(value):
         return {each.name: plain(getattr(value, each.name)) for each in _shown(type(value))}
     if isinstance(value, Mapping):

@@ -5,6 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from fracid.display.ranking import RANKING_HEADINGS, ranking_rows
 from fracid.display.summary import ESTIMATE_HEADINGS, estimate_rows, figure_rows
 from fracid.display.text import figure, printable
 from fracid.display.verdict import order_verdict
@@ -22,6 +23,9 @@ _WARNING_TITLES = {
     "INPUT_FILLED": "An input is mostly blank",
     "SIGMA_TOO_SMALL": "The samples scatter more than stated",
     "MODEL_MISMATCH": "The model is wrong for this record",
+    "BEST_MODEL_WRONG": "Even the best of these models is wrong",
+    "RANKING_UNCERTAIN": "The ranking is not settled",
+    "RANKING_INCOMPLETE": "Not every model was ranked",
 }
 
 
@@ -34,6 +38,8 @@ def render(template: str, result: FinishedFit, **parts: Any) -> str:
         "estimate_rows": list(estimate_rows(result)),
         "verdict": order_verdict(result),
         "figure_rows": list(figure_rows(result)),
+        "ranking_headings": RANKING_HEADINGS,
+        "ranking_rows": list(ranking_rows(result)),
     }
     return _environment().get_template(template).render(shared | parts)
 

@@ -71,6 +71,7 @@ class Result(_message.Message):
     EQUATIONS_FIELD_NUMBER: _builtins.int
     TERMS_FIELD_NUMBER: _builtins.int
     RUNNERS_UP_FIELD_NUMBER: _builtins.int
+    RANKING_FIELD_NUMBER: _builtins.int
     sum_of_squares: _builtins.float
     """The unweighted sum of squared residuals of the objective used."""
     evaluations: _builtins.int
@@ -163,6 +164,10 @@ class Result(_message.Message):
     def runners_up(self) -> _containers.RepeatedCompositeFieldContainer[Global___RunnerUp]:
         """From a discovery: the next best equations, best first."""
 
+    @_builtins.property
+    def ranking(self) -> _containers.RepeatedCompositeFieldContainer[Global___Ranked]:
+        """From a selection: its candidates, best first. The other fields are then the best one's."""
+
     def __init__(
         self,
         *,
@@ -192,10 +197,11 @@ class Result(_message.Message):
         equations: _abc.Iterable[_specification_pb2.Equation] | None = ...,
         terms: _abc.Iterable[Global___Term] | None = ...,
         runners_up: _abc.Iterable[Global___RunnerUp] | None = ...,
+        ranking: _abc.Iterable[Global___Ranked] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "forecast", b"forecast", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "order_test", b"order_test", "resolved", b"resolved", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "resolved", b"resolved", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "validation", b"validation", "version", b"version", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "ranking", b"ranking", "resolved", b"resolved", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "validation", b"validation", "version", b"version", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aic: _TypeAlias = _typing.Literal["aic"]  # noqa: Y015
     _WhichOneofArgType__aic: _TypeAlias = _typing.Literal["_aic", b"_aic"]  # noqa: Y015
@@ -219,6 +225,61 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__sum_of_squares) -> _WhichOneofReturnType__sum_of_squares | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class Ranked(_message.Message):
+    """One candidate of a selection."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    INDEX_FIELD_NUMBER: _builtins.int
+    BIC_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    ERROR_FIELD_NUMBER: _builtins.int
+    REFITTED_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its job's name, made unique."""
+    index: _builtins.int
+    """Its place in JobSpec.candidates, from 0."""
+    bic: _builtins.float
+    """Of the samples that every candidate scores; unset if it could not be ranked."""
+    weight: _builtins.float
+    """Its share of the evidence, among the candidates that were ranked."""
+    error: _builtins.str
+    """Why it could not be ranked."""
+    refitted: _builtins.bool
+    """Whether its FitOptions were changed to match the others, as `result.resolved` shows."""
+    @_builtins.property
+    def result(self) -> Global___Result:
+        """Its fit; unset if it has none."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        index: _builtins.int = ...,
+        bic: _builtins.float | None = ...,
+        weight: _builtins.float | None = ...,
+        result: Global___Result | None = ...,
+        error: _builtins.str = ...,
+        refitted: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bic", b"_bic", "_weight", b"_weight", "bic", b"bic", "result", b"result", "weight", b"weight"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bic", b"_bic", "_weight", b"_weight", "bic", b"bic", "error", b"error", "index", b"index", "name", b"name", "refitted", b"refitted", "result", b"result", "weight", b"weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bic: _TypeAlias = _typing.Literal["bic"]  # noqa: Y015
+    _WhichOneofArgType__bic: _TypeAlias = _typing.Literal["_bic", b"_bic"]  # noqa: Y015
+    _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
+    _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bic) -> _WhichOneofReturnType__bic | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight) -> _WhichOneofReturnType__weight | None: ...
+
+Global___Ranked: _TypeAlias = Ranked  # noqa: Y015
 
 @_typing.final
 class Term(_message.Message):

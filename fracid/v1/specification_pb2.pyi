@@ -359,7 +359,9 @@ class JobSpec(_message.Message):
 
     @_builtins.property
     def candidates(self) -> _containers.RepeatedCompositeFieldContainer[Global___JobSpec]:
-        """Makes the job a selection among these fits of the same data. Only `name` is read beside them."""
+        """Makes the job a selection among these fits of the same data. Beside them give only `name`,
+        and `search.seed` for those that have none.
+        """
 
     def __init__(
         self,

@@ -30,6 +30,9 @@ WarningCode = Literal[
     "SIGMA_TOO_SMALL",
     "NO_EQUATIONS_FOUND",
     "TERMS_UNCERTAIN",
+    "BEST_MODEL_WRONG",
+    "RANKING_UNCERTAIN",
+    "RANKING_INCOMPLETE",
 ]
 
 
@@ -138,6 +141,23 @@ class RunnerUp:
 
 
 @dataclass(frozen=True)
+class Ranked:
+    """One candidate of a selection."""
+
+    name: str
+    index: int
+    """Its place among the candidates as they were given, from 0."""
+    bic: float | None = None
+    """Of the samples that every candidate scores; None if it could not be ranked."""
+    weight: float | None = None
+    result: Result | None = None
+    error: str = ""
+    """Why it could not be ranked."""
+    refitted: bool = False
+    """Whether its `[fit]` was changed to match the others, as `result.resolved` shows."""
+
+
+@dataclass(frozen=True)
 class HistoryPoint:
     """The best loss at one moment of a fit."""
 
@@ -198,3 +218,5 @@ class Result:
     terms: tuple[Term, ...] = ()
     """Those that the equations have, and the likeliest that they do not."""
     runners_up: tuple[RunnerUp, ...] = ()
+    ranking: tuple[Ranked, ...] = ()
+    """From a selection, best first. The rest of the result is then the best one's."""
