@@ -22,6 +22,8 @@ class Limits:
     """Steps of one solution, over all experiments."""
     filter_variables: int = 100
     """7 for each state whose order is not fixed at 1, and 1 for each other state and output."""
+    candidate_terms: int = 100
+    """Those of one equation in a discovery."""
     population: int = 10_000
     simulate_work: int = 10_000_000_000
     """Steps of a simulation times the arithmetic operations in one step."""

@@ -32,16 +32,22 @@ _WORK_AFTER_A_STOP = 3e8
 """Operations that a stopped fit may still spend on scoring its best point: about 0.1 s."""
 
 
-# Candidates overflow all the time, and every stage takes infinity and NaN for an answer.
-@np.errstate(all="ignore")
 def fit(problem: Problem, controls: Controls = Controls()) -> Result:
     """Estimate the unknowns. Raises FitError, or `Stopped` with the best point so far."""
     run = Run(problem, controls)
     with run.pool:
-        try:
-            return _fit(run, controls)
-        except Stopped:
-            raise Stopped(_best_so_far(run)) from None
+        return fit_in(run, controls)
+
+
+# Candidates overflow all the time, and every stage takes infinity and NaN for an answer.
+@np.errstate(all="ignore")
+def fit_in(run: Run, controls: Controls) -> Result:
+    """The same as the last part of a longer run, whose threads and checkpoints it shares."""
+    run.tracker.names = tuple(run.problem.unknowns)
+    try:
+        return _fit(run, controls)
+    except Stopped:
+        raise Stopped(_best_so_far(run)) from None
 
 
 def _fit(run: Run, controls: Controls) -> Result:

@@ -22,7 +22,7 @@ class Tracker:
     """Losses are compared only within one reference: the objective that is being searched."""
 
     def __init__(self, names: tuple[str, ...], controls: Controls) -> None:
-        self._names, self._controls = names, controls
+        self.names, self._controls = names, controls
         self.stage = "starting"
         self.fraction: float | None = None
         self.generation = 0
@@ -54,7 +54,7 @@ class Tracker:
         if self._controls.on_progress:
             self._next_report = time.monotonic() + self._controls.progress_seconds
             loss = self.best_loss if self.best_loss < math.inf else None
-            values = dict(zip(self._names, self.best_values.tolist(), strict=False))
+            values = dict(zip(self.names, self.best_values.tolist(), strict=False))
             self._controls.on_progress(
                 Progress(self.stage, self.generation, self.evaluations, loss, values, self.fraction)
             )

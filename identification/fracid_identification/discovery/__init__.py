@@ -1,0 +1,1 @@
+"""Finds sparse equations, and their orders, from a record of every state."""

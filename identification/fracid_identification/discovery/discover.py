@@ -1,0 +1,27 @@
+"""The one path of every discovery: proposal, selection, and an ordinary fit of what was found."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fracid_identification.discovery.findings import with_findings
+from fracid_identification.discovery.resolve import Discovery
+from fracid_identification.discovery.stepwise import Stepwise
+from fracid_identification.estimation.controls import Controls
+from fracid_identification.estimation.fit import fit_in
+from fracid_identification.estimation.resolve import resolve
+from fracid_identification.estimation.result import Result
+from fracid_identification.estimation.running.run import Run
+
+
+@np.errstate(all="ignore")
+def discover(discovery: Discovery, controls: Controls = Controls()) -> Result:
+    """Find the equations. Raises FitError, or `Stopped` with any fit that had begun."""
+    run = Run(discovery.problem, controls)
+    run.tracker.names = ()
+    with run.pool:
+        stepwise = Stepwise(discovery, run)
+        selected = stepwise.select()
+        job = discovery.jobs.found(selected.best.equations, stepwise.trials.errors(selected.best))
+        run.problem = resolve(job, discovery.problem.limits)
+        return with_findings(fit_in(run, controls), discovery, selected)
