@@ -1,6 +1,6 @@
 """Identify fractional-order chaotic systems from measured trajectories.
 
-`fit` and `simulate` run in this process; `Client` runs the same jobs on a server.
+`fit`, `discover`, `select` and `simulate` run in this process; `Client` runs them on a server.
 """
 
 from importlib import import_module
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     )
     from fracid.jobs.experiment import Experiment
     from fracid.jobs.job import Job
-    from fracid.local import fit, simulate
+    from fracid.local import discover, fit, select, simulate
     from fracid.minimization import minimize
     from fracid.result import Result
     from fracid.status import JobStatus
@@ -50,9 +50,11 @@ __all__ = [
     "Trajectory",
     "algorithms",
     "compare",
+    "discover",
     "fit",
     "minimize",
     "models",
+    "select",
     "simulate",
 ]
 
@@ -71,7 +73,7 @@ _HOMES = {
     ),
     "fracid.jobs.experiment": ("Experiment",),
     "fracid.jobs.job": ("Job",),
-    "fracid.local": ("fit", "simulate"),
+    "fracid.local": ("discover", "fit", "select", "simulate"),
     "fracid.minimization": ("minimize",),
     "fracid.result": ("Result",),
     "fracid.status": ("JobStatus",),

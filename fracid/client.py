@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from fracid import messages
@@ -21,9 +21,11 @@ from fracid_identification.errors import FitError
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+    from fracid.jobs.candidates import Candidates
     from fracid.jobs.job import Job, ModelSource
     from fracid.jobs.settings import JobSettings, ModelSettings
     from fracid_identification.estimation.result import Progress, Trajectory
+    from fracid_identification.estimation.specification import Specification
 
 _PAGE_SIZE = 200
 
@@ -62,10 +64,43 @@ class Client:
         request_id: str | None = None,
         **settings: Unpack[JobSettings],
     ) -> JobStatus:
-        """Queue a fit, stated as for `fracid.fit`. A repeated `request_id` makes no second job."""
-        from fracid.jobs.job import specification_to_fit
+        """Queue a fit, stated as for `fracid.fit`, or any Job that was loaded from a file.
 
-        spec = specification_to_fit(model, data, settings)
+        A repeated `request_id` makes no second job.
+        """
+        from fracid.jobs.job import specification_to_submit
+
+        return self._submit(specification_to_submit(model, data, settings), request_id)
+
+    def submit_discovery(
+        self,
+        data: Any,
+        states: Sequence[str] | None = None,
+        *,
+        request_id: str | None = None,
+        **settings: Any,
+    ) -> JobStatus:
+        """Queue a discovery, stated as for `fracid.discover`."""
+        from fracid.jobs.job import specification_to_discover
+        from fracid.jobs.library import LIBRARY_KEYS
+
+        library = {key: settings.pop(key, None) for key in LIBRARY_KEYS} | {"states": states}
+        return self._submit(specification_to_discover(data, library, settings), request_id)
+
+    def submit_selection(
+        self,
+        jobs: Candidates,
+        data: Any = None,
+        *,
+        request_id: str | None = None,
+        **settings: Unpack[JobSettings],
+    ) -> JobStatus:
+        """Queue a selection, stated as for `fracid.select`. Its fits spread over the workers."""
+        from fracid.jobs.candidates import specification_to_select
+
+        return self._submit(specification_to_select(jobs, data, settings), request_id)
+
+    def _submit(self, spec: Specification, request_id: str | None) -> JobStatus:
         request = pb.SubmitJobRequest(
             # Without one, the repeat of a call whose reply was lost would make a second job.
             request_id=values.text(request_id or os.urandom(16).hex(), "request_id"),

@@ -7,6 +7,7 @@ from typing import Any
 from fracid.display.plain_data import plain, result_figures
 from fracid.finished_fit import State
 from fracid.messages import progress_from_message, result_from_message, specification_from_message
+from fracid.outcome import result_of
 from fracid.result import Result
 from fracid.v1 import service_pb2 as pb
 from fracid_identification.estimation.result import Progress
@@ -69,7 +70,7 @@ def status_from_message(message: pb.Job) -> JobStatus:
     result = None
     if "result" in present:
         submitted = specification_from_message(message.spec) if "spec" in present else None
-        result = Result._of(result_from_message(message.result), state, message.id, submitted)
+        result = result_of(result_from_message(message.result), state, message.id, submitted)
     return JobStatus(
         id=message.id,
         name=message.name,

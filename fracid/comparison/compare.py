@@ -18,7 +18,7 @@ from fracid.comparison.running import run_here, run_on_server
 from fracid.comparison.trial import Trial
 from fracid.display.progress import progress_bar
 from fracid.jobs import values
-from fracid.jobs.job import Job
+from fracid.jobs.job import Job, with_equations
 from fracid_identification.errors import FitError, InputError
 from fracid_identification.estimation.result import HistoryPoint, Progress
 from fracid_identification.estimation.specification import SearchOptions, Specification
@@ -66,7 +66,7 @@ def compare(
         raise values.wrong_type(job, "job", "a fracid.Job, such as fracid.Job.load(path)")
     if not (isinstance(progress, bool) or callable(progress)):
         raise values.wrong_type(progress, "progress", "True, False or a function")
-    search = job._spec.search
+    search = with_equations(job._spec).search
     entrants = read_entrants(algorithms, search)
     budget = _read_budget(max_evaluations, search)
     seeds = _read_seeds(runs, search.seed if seed is None else seed)

@@ -9,15 +9,17 @@ from typing import Any
 from fracid.jobs import values
 from fracid.jobs.data_keys import EXPERIMENT_KEYS, file_path
 from fracid.jobs.experiment import Experiment
+from fracid.jobs.library import LIBRARY_KEYS, Library
 from fracid.jobs.settings import SECTION_OF, SECTIONS, TOP_LEVEL
 from fracid.tables.encodings import marked_encoding
 from fracid_identification.errors import InputError, experiment_field
 from fracid_identification.estimation.specification import OPTION_SECTIONS
 
 _MODEL_KEYS = ("template", "equations", *SECTIONS["model"])
-_TOP_LEVEL_KEYS = ("model", "data", *SECTIONS[TOP_LEVEL], *OPTION_SECTIONS)
+_TOP_LEVEL_KEYS = ("model", "discover", "data", *SECTIONS[TOP_LEVEL], *OPTION_SECTIONS)
 _HOME_OF = (
-    dict.fromkeys(EXPERIMENT_KEYS, "under [[data]]")
+    dict.fromkeys(LIBRARY_KEYS, "under [discover]")
+    | dict.fromkeys(EXPERIMENT_KEYS, "under [[data]]")
     | dict.fromkeys(_MODEL_KEYS, "under [model]")
     | {
         key: f"under [{section}]" if section else "at the top level, outside every section"
@@ -30,12 +32,13 @@ _NOT_UTF8 = "line {} of the job file {} is not UTF-8 text; save it as UTF-8"
 
 def read_job_file(path: Path) -> dict[str, Any]:
     """Check the file's keys and flatten its sections; `Job` reads the values."""
-    arguments = _section(_parse(path), TOP_LEVEL, _TOP_LEVEL_KEYS)
+    arguments = _section(parse_job_file(path), TOP_LEVEL, _TOP_LEVEL_KEYS)
     for name in OPTION_SECTIONS:
         arguments |= _section(arguments.pop(name, {}), name, SECTIONS[name])
     model = _section(arguments.get("model", {}), "model", _MODEL_KEYS)
+    library = arguments.pop("discover", None)
     return arguments | {
-        "model": _dynamics(model),
+        "model": _dynamics(model) if library is None else _library(library, model),
         "outputs": model.get("outputs"),
         "definitions": model.get("definitions"),
         "tables": _beside(model.get("tables", {}), path.absolute().parent),
@@ -43,7 +46,8 @@ def read_job_file(path: Path) -> dict[str, Any]:
     }
 
 
-def _parse(path: Path) -> dict[str, Any]:
+def parse_job_file(path: Path) -> dict[str, Any]:
+    """The file's tables as they stand, unchecked."""
     shown = repr(str(path))
     try:
         content = path.read_bytes()
@@ -90,6 +94,17 @@ def _dynamics(model: dict[str, Any]) -> str | dict[str, Any]:
     if "equations" in model or "outputs" in model:
         return values.table(model.get("equations", {}), "model.equations")
     raise InputError("model", "needs a template (see `fracid models`) or [model.equations]")
+
+
+def _library(keys: Any, model: dict[str, Any]) -> Library:
+    for key in ("template", "equations"):
+        if key in model:
+            raise InputError(
+                f"model.{key}",
+                "cannot be given with [discover], which finds the equations; remove one of them, "
+                "and list the terms that you know in discover.require",
+            )
+    return Library(_section(keys, "discover", LIBRARY_KEYS))
 
 
 def _beside(tables: Any, folder: Path) -> dict[str, Any]:

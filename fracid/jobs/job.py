@@ -10,8 +10,10 @@ from typing import Any, Unpack
 
 from fracid.jobs.columns import wanted_by
 from fracid.jobs.file import read_job_file
+from fracid.jobs.library import Library, read_discovery
 from fracid.jobs.records import read_records
 from fracid.jobs.settings import JobSettings, read_settings
+from fracid_identification.errors import InputError
 from fracid_identification.estimation.specification import Specification
 
 ModelSource = str | Mapping[str, str]
@@ -25,13 +27,16 @@ class Job:
     """
 
     def __init__(
-        self, model: ModelSource, data: Any = None, **settings: Unpack[JobSettings]
+        self, model: ModelSource | Library, data: Any = None, **settings: Unpack[JobSettings]
     ) -> None:
         self._model = model
         self._data = data
         self._settings = settings
-        spec = read_settings(model, settings)
-        self._records = () if data is None else read_records(data, wanted_by(spec))
+        if isinstance(model, Library):
+            spec, self._records = read_discovery(model, data, settings)
+        else:
+            spec = read_settings(model, settings)
+            self._records = () if data is None else read_records(data, wanted_by(spec))
         self._spec = dataclasses.replace(
             spec, data=tuple(each for record in self._records for each in record.experiments)
         )
@@ -59,19 +64,58 @@ class Job:
         return f"<Job {self._spec.name!r}: model {self._model!r}, samples {samples}>"
 
 
-def specification_to_fit(
+def specification_to_submit(
     model: ModelSource | Job, data: Any, settings: Mapping[str, Any]
 ) -> Specification:
+    """That of a fit or a discovery."""
     job = _as_job(model, data, settings)
     for record in job._records:
         record.require_measurements()
     return job._spec
 
 
+def specification_to_fit(
+    model: ModelSource | Job, data: Any, settings: Mapping[str, Any]
+) -> Specification:
+    return with_equations(specification_to_submit(model, data, settings))
+
+
+def specification_to_discover(
+    data: Any, library: Mapping[str, Any], settings: Mapping[str, Any]
+) -> Specification:
+    """`data` may be a Job, whose keys those in `library` then replace."""
+    keys = {key: value for key, value in library.items() if value is not None}
+    if isinstance(keys.get("orders"), Mapping):  # By state, as a fit takes them.
+        settings = {**settings, "orders": keys.pop("orders")}
+    if not isinstance(data, Job):
+        return Job(Library(keys), data, **settings)._spec
+    if not isinstance(data._model, Library):
+        raise InputError(
+            "discover",
+            "is missing, and the job has a model already; run it with `fracid fit`, or put "
+            "[discover] in the place of [model]",
+        )
+    if not (keys or settings):
+        return data._spec
+    changed = Library({**data._model.keys, **keys})
+    return Job(changed, data._data, **{**data._settings, **settings})._spec
+
+
 def specification_to_simulate(
     model: ModelSource | Job, data: Any, settings: Mapping[str, Any]
 ) -> Specification:
-    return _as_job(model, data, settings)._spec
+    return with_equations(_as_job(model, data, settings)._spec)
+
+
+def with_equations(spec: Specification) -> Specification:
+    """`spec`, unless its equations have yet to be found."""
+    if spec.discover is not None:
+        raise InputError(
+            "discover",
+            "this job has no equations yet; find them with `fracid discover`, whose --write "
+            "saves a job that has them",
+        )
+    return spec
 
 
 def _as_job(model: ModelSource | Job, data: Any, settings: Mapping[str, Any]) -> Job:

@@ -1,7 +1,7 @@
 """Reading the samples that a job's experiments describe."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
@@ -38,6 +38,8 @@ class LoadedExperiment:
     """If the times were dates."""
     columns: str
     wanted: Wanted
+    unused: tuple[str, ...]
+    """The headers of the columns that were left out."""
 
     def require_measurements(self) -> None:
         """A simulation can do with times and inputs alone, but a fit cannot."""
@@ -66,6 +68,17 @@ def read_records(data: object, wanted: Wanted) -> tuple[LoadedExperiment, ...]:
                 f"{dated[0].time_unit}, but they share a model; set the same time_unit in both",
             )
     return tuple(sorted(records, key=lambda record: record.experiments[0].role == "validation"))
+
+
+def spare_columns(data: object, inputs: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    """For each record, the names in its `columns`, or else the headers with no other use."""
+    entries = data if isinstance(data, list | tuple) else [data]
+    for index, entry in enumerate(entries):
+        stated, field = _as_experiment(entry), experiment_field(index)
+        if stated.columns is not None:
+            yield tuple(values.table(stated.columns, f"{field}.columns"))
+        else:
+            yield _read_record(stated, Wanted((), inputs), read_table, field).unused
 
 
 def _as_experiment(entry: object) -> Experiment:
@@ -97,7 +110,7 @@ def _read_record(
             raise TableError("the experiments' dates suggest different units; set one", "time_unit")
         selection = next(iter(selections.values()))
         unused = selection.layout.unused
-        if isinstance(stated.table, dict) and unused and "columns" not in keys:
+        if isinstance(stated.table, dict) and unused and wanted.outputs and "columns" not in keys:
             # A file has spare columns by nature; in a dict made for the call, one is a slip.
             stray = table.headers[unused[0]]
             raise unknown_name(field, "column", stray, wanted.outputs + wanted.inputs)
@@ -109,7 +122,9 @@ def _read_record(
         raise InputError(f"{field}.{key}" if key else field, str(error)) from None
     description = _describe(experiments, table, selection, keys.get("name", table.name) or field)
     columns = table.labels(range(len(table.headers)))
-    return LoadedExperiment(experiments, field, description, selection.scale.unit, columns, wanted)
+    spare = tuple(table.headers[column] for column in unused)
+    unit = selection.scale.unit
+    return LoadedExperiment(experiments, field, description, unit, columns, wanted, spare)
 
 
 def _open_table(

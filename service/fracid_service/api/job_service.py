@@ -35,6 +35,9 @@ class JobService:
         _, resolved = resolve_job(lambda: spec, self._settings.limits)
         most_seconds = self._settings.max_job_seconds
         at_most(spec.search.max_seconds, most_seconds, "search.max_seconds", "seconds")
+        for index, candidate in enumerate(spec.candidates):
+            field = f"candidates[{index}].search.max_seconds"
+            at_most(candidate.search.max_seconds, most_seconds, field, "seconds")
         return resolved.seed
 
     def submit(self, owner: str, spec: JobSpec, request_id: str | None) -> JobRecord:

@@ -3,16 +3,30 @@
 from collections.abc import Sized
 
 from fracid.v1.specification_pb2 import JobSpec
-from fracid_identification.errors import experiment_field
+from fracid_identification.errors import InputError, experiment_field
 from fracid_identification.estimation.validation.checks import at_most
 from fracid_identification.limits import Limits
 from fracid_identification.models.definitions import MOST_POINTS
+from fracid_identification.selection.resolve import MOST_CANDIDATES
 
 _MOST_OPTIONS = 100
+_MOST_TERMS = 10_000
+"""Far more than a library may hold, which the discovery itself then checks."""
 
 
 def check_sizes(spec: JobSpec, limits: Limits) -> None:
     """Raise InputError for a table or a series that is longer than any valid job's."""
+    _check_job(spec, limits)
+    at_most(len(spec.candidates), MOST_CANDIDATES, "candidates", "candidates")
+    for index, candidate in enumerate(spec.candidates):
+        try:
+            at_most(len(candidate.candidates), 0, "candidates", "candidates", "list them outside")
+            _check_job(candidate, limits)
+        except InputError as error:
+            raise InputError(f"candidates[{index}].{error.field}", error.reason) from None
+
+
+def _check_job(spec: JobSpec, limits: Limits) -> None:
     at_most(len(spec.data), limits.experiments, "data", "experiments")
     samples = sum(len(experiment.times) for experiment in spec.data)
     at_most(samples, limits.samples, "data", "samples", "fit a window of the record, or thin it")
@@ -34,6 +48,9 @@ def check_sizes(spec: JobSpec, limits: Limits) -> None:
         "initial": spec.initial,
         "initial_slope": spec.initial_slope,
         "fit.process_noise": spec.fit.process_noise.table.values,
+        "discover.states": spec.discover.states,
+        "discover.require": spec.discover.require,
+        "discover.forbid": spec.discover.forbid,
     }
     for index, experiment in enumerate(spec.data):
         field = experiment_field(index)
@@ -44,3 +61,5 @@ def check_sizes(spec: JobSpec, limits: Limits) -> None:
             by_state[f"{field}.{name}"] = getattr(experiment, name)
     for field, table in by_state.items():
         at_most(len(table), limits.states, field, "entries")
+    for each in (spec.discover, *spec.discover.require.values(), *spec.discover.forbid.values()):
+        at_most(len(each.terms), _MOST_TERMS, "discover", "terms")

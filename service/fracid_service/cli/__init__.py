@@ -35,6 +35,8 @@ class _Commands(click.Group):
     commands=[
         init.init,
         local.fit,
+        local.discover,
+        local.select,
         report.report,
         local.simulate,
         compare.compare,

@@ -1,8 +1,10 @@
 """The commands that compute on this machine."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import click
 
@@ -10,7 +12,15 @@ import fracid
 from fracid_service.cli import options
 from fracid_service.cli.exits import INTERRUPTED
 from fracid_service.cli.files import writing
-from fracid_service.cli.job_output import describe_data, follow, print_job, print_outcome
+from fracid_service.cli.job_files import (
+    Read,
+    check_found_path,
+    read_discovery,
+    read_fit,
+    read_selection,
+    write_found,
+)
+from fracid_service.cli.job_output import follow, print_job, print_outcome
 from fracid_service.cli.report import check_report_path, write_report
 from fracid_service.cli.streams import note
 
@@ -18,36 +28,71 @@ from fracid_service.cli.streams import note
 @click.command()
 @options.job_file
 @options.as_json
-@click.option(
-    "--report", type=click.Path(path_type=Path), metavar="FILE.html", help="Write a report too."
-)
+@options.report
 @options.threads
 @options.database_url
-def fit(
-    job_file: Path,
-    as_json: bool,
-    report: Path | None,
-    threads: int | None,
-    database_url: str | None,
-) -> None:
+def fit(job_file: Path, **flags: Any) -> None:
     """Run a job here, store it and print its result.
 
     Ctrl-C cancels the job and prints its best point.
     """
+    _run_here(partial(read_fit, job_file), **flags)
+
+
+@click.command()
+@options.job_file
+@options.as_json
+@click.option(
+    "--write",
+    type=click.Path(path_type=Path),
+    metavar="FOUND.toml",
+    help="Save the equations as a job that `fracid fit` runs.",
+)
+@options.report
+@options.threads
+@options.database_url
+def discover(job_file: Path, write: Path | None, **flags: Any) -> None:
+    """Find the equations of a record, from a job with [discover] in place of [model]."""
+    if write is not None:
+        check_found_path(write, job_file)
+    save = write and partial(write_found, job_file, write)
+    _run_here(partial(read_discovery, job_file), **flags, save=save)
+
+
+@click.command()
+@options.job_files
+@options.as_json
+@options.report
+@options.threads
+@options.database_url
+def select(job_files: tuple[Path, ...], **flags: Any) -> None:
+    """Fit several jobs to the same data, and rank them by BIC."""
+    _run_here(partial(read_selection, job_files), **flags)
+
+
+def _run_here(
+    read: Callable[[], Read],
+    as_json: bool,
+    report: Path | None,
+    threads: int | None,
+    database_url: str | None,
+    save: "Callable[[fracid.Result], None] | None" = None,
+) -> None:
     from fracid_service.settings import Settings
 
     if report is not None:
         check_report_path(report, "--report")
-    job = fracid.Job.load(job_file)
+    spec, account = read()
     settings = Settings.from_environment(threads=threads, database_url=database_url, workers=1)
 
     from fracid_service.programs import embedded
 
     with embedded(settings) as address, fracid.Client(address) as client:
-        submitted = client.submit(job)
+        submitted = client._submit(spec, None)
         try:
-            describe_data(job)
-            del job  # The fit has its own copy of the samples.
+            for line in account:
+                note(line)
+            del spec  # The job has its own copy of the samples.
             final = follow(client, submitted.id)
         except KeyboardInterrupt:
             note("Stopping; press Ctrl-C again to leave at once.")
@@ -55,6 +100,8 @@ def fit(
             print_job(follow(client, submitted.id), as_json)
             sys.exit(INTERRUPTED)
         print_outcome(final, as_json)
+        if save is not None and final.result is not None:
+            save(final.result)
         if report is not None:
             write_report(client.get(final, full=True), report, "--report")
 

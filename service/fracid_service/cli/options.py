@@ -5,6 +5,12 @@ from pathlib import Path
 import click
 
 job_file = click.argument("job_file", metavar="JOB.toml", type=click.Path(path_type=Path))
+job_files = click.argument(
+    "job_files", metavar="JOB.toml...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+report = click.option(
+    "--report", type=click.Path(path_type=Path), metavar="FILE.html", help="Write a report too."
+)
 job_id = click.argument("job_id", metavar="ID")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 server = click.option(

@@ -16,13 +16,8 @@ import click
 import fracid
 from fracid_service.cli import options
 from fracid_service.cli.exits import FAILED, INTERRUPTED
-from fracid_service.cli.job_output import (
-    describe_data,
-    follow,
-    print_job,
-    print_job_list,
-    print_outcome,
-)
+from fracid_service.cli.job_files import read_job, read_selection
+from fracid_service.cli.job_output import follow, print_job, print_job_list, print_outcome
 from fracid_service.cli.streams import note, print_json
 
 if TYPE_CHECKING:
@@ -61,16 +56,20 @@ def _remote(action: Callable[..., None]) -> click.Command:
 
 
 @_remote
-@options.job_file
+@options.job_files
 @click.option("--wait", is_flag=True, help="Wait, and print the result.")
 @click.option("--request-id", help="Makes a retry safe: a repeated id returns the same job.")
 def submit(
-    job_file: Path, wait: bool, request_id: str | None, client: Client, as_json: bool
+    job_files: tuple[Path, ...], wait: bool, request_id: str | None, client: Client, as_json: bool
 ) -> None:
-    """Queue a job on a server, and print it with its id."""
-    job = fracid.Job.load(job_file)
-    submitted = client.submit(job, request_id=request_id)
-    describe_data(job)
+    """Queue a job on a server, and print it with its id.
+
+    Several job files make one selection among them.
+    """
+    spec, account = read_job(*job_files) if len(job_files) == 1 else read_selection(job_files)
+    submitted = client._submit(spec, request_id)
+    for line in account:
+        note(line)
     if wait:
         note(f"Waiting for job {submitted.id}")
         _see_through(client, submitted.id, as_json)

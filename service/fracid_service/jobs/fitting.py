@@ -10,23 +10,15 @@ from fracid_identification.estimation.resolve import resolve
 from fracid_identification.estimation.result import Estimate, Result
 from fracid_identification.estimation.specification import Specification
 from fracid_identification.limits import Limits
+from fracid_identification.selection.fitting import FitAll
 from fracid_storage.records import EstimateRow, HistoryRow, StoredResult
 
 
-class Fit:
-    """A JobKind."""
-
-    def claims(self, message: JobSpec) -> bool:
-        return True
+class EndsInAFit:
+    """The half of a JobKind that is the same wherever a Specification leads to a Result."""
 
     def read(self, message: JobSpec) -> Specification:
         return messages.specification_from_message(message)
-
-    def resolve(self, stated: Specification, limits: Limits) -> Problem:
-        return resolve(stated, limits)
-
-    def run(self, resolved: Problem, controls: Controls) -> Result:
-        return fit(resolved, controls)
 
     def store(self, found: Result) -> StoredResult:
         return StoredResult(
@@ -41,6 +33,19 @@ class Fit:
                 for point in found.history
             ],
         )
+
+
+class Fit(EndsInAFit):
+    """A JobKind."""
+
+    def claims(self, message: JobSpec) -> bool:
+        return True
+
+    def resolve(self, stated: Specification, limits: Limits) -> Problem:
+        return resolve(stated, limits)
+
+    def run(self, resolved: Problem, controls: Controls, fit_all: FitAll) -> Result:
+        return fit(resolved, controls)
 
 
 def _row(name: str, estimate: Estimate) -> EstimateRow:

@@ -1,0 +1,1 @@
+"""Ranks several models of the same data by their evidence."""

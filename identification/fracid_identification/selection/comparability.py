@@ -1,0 +1,85 @@
+"""Whether two fits give likelihoods of the same measurements."""
+
+from collections import Counter
+from hashlib import sha256
+
+import numpy as np
+
+from fracid_identification.arrays import Floats
+from fracid_identification.errors import InputError, experiment_field, quote
+from fracid_identification.estimation.problem import Problem, Record
+from fracid_identification.estimation.specification import ExperimentSpec, Specification
+
+_REMEDY = "a ranking needs the same samples in every job"
+
+
+def check_comparable(
+    job: Specification, problem: Problem, first_job: Specification, first: Problem
+) -> None:
+    """Outputs are matched by their values, since each model may have its own names for them."""
+    other = quote(first_job.name)
+    if job.fit.loss != "squared":
+        reason = f'{quote(job.fit.loss)} has no likelihood to rank by; set loss = "squared"'
+        raise InputError("fit.loss", reason)
+    if job.fit.holdout != first_job.fit.holdout:
+        raise InputError(
+            "fit.holdout",
+            f"is {job.fit.holdout:g}, but {other} has {first_job.fit.holdout:g}, so the held-out "
+            "errors would cover other samples; give all the same",
+        )
+    for kind, own, wanted in (
+        ("records to fit", len(problem.records), len(first.records)),
+        ("records for validation", len(problem.validations), len(first.validations)),
+    ):
+        if own != wanted:
+            raise InputError("data", f"has {own:,} {kind}, but {other} has {wanted:,}; {_REMEDY}")
+    for index, pair in enumerate(zip(job.data, first_job.data, strict=True)):
+        _check_samples(*pair, experiment_field(index), other)
+    for index, records in enumerate(zip(problem.records, first.records, strict=True)):
+        if len(set(map(_scored_values, records))) > 1:
+            reason = f"it leaves other totals to be scored than in {other}; give all the same"
+            raise InputError(f"{experiment_field(index)}.start", reason)
+
+
+def _check_samples(own: ExperimentSpec, wanted: ExperimentSpec, field: str, other: str) -> None:
+    if not np.array_equal(own.times, wanted.times):
+        raise InputError(
+            field,
+            f"has {_describe(own)}, but {other} has other times, with {_describe(wanted)}; "
+            f"{_REMEDY}, so check file, window and time",
+        )
+    if _measured(own) != _measured(wanted):
+        raise InputError(
+            f"{field}.columns",
+            f"its measurements of {', '.join(own.outputs)} are not those of "
+            f"{', '.join(wanted.outputs)} in {other}; {_REMEDY}, so check file and columns",
+        )
+    if (own.warmup or 0) != (wanted.warmup or 0):
+        raise InputError(f"{field}.warmup", f"differs from that of {other}; {_REMEDY}")
+    if _fed_back(own) != _fed_back(wanted):
+        raise InputError(
+            f"{field}.inputs",
+            f"only one of this job and {other} takes a measured output as an input, and so is "
+            "told what it should predict; remove that input",
+        )
+
+
+def _describe(record: ExperimentSpec) -> str:
+    return f"{len(record.times):,} samples from t = {record.times[0]:g} to {record.times[-1]:g}"
+
+
+def _measured(record: ExperimentSpec) -> Counter[bytes]:
+    return Counter(map(_digest, record.outputs.values()))
+
+
+def _fed_back(record: ExperimentSpec) -> set[bytes]:
+    return set(map(_digest, record.inputs.values())) & _measured(record).keys()
+
+
+def _scored_values(record: Record) -> int:
+    return int(np.count_nonzero(~np.isnan(record.measured)))
+
+
+def _digest(values: Floats) -> bytes:
+    """Equal for equal numbers: zero has two forms, and NaN many."""
+    return sha256(np.where(np.isnan(values), np.nan, np.add(values, 0.0)).tobytes()).digest()
