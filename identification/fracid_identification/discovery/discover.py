@@ -1,6 +1,5 @@
 """The one path of every discovery: proposal, selection, and an ordinary fit of what was found."""
 
-from dataclasses import replace
 
 import numpy as np
 

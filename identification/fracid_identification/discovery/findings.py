@@ -19,7 +19,9 @@ _MOST_NAMED = 6
 
 def with_findings(fit: Result, discovery: Discovery, selected: Selected) -> Result:
     best = selected.best.equations
-    names = discovery.jobs.names((s, term) for s, each in best.items() for term in each.coefficients)
+    names = discovery.jobs.names(
+        (s, term) for s, each in best.items() for term in each.coefficients
+    )
     equations = {
         state: replace(
             each, coefficients={t: fit.estimates[names[state, t]].value for t in each.coefficients}

@@ -5,13 +5,14 @@ falls on the bump, so that no noise is differentiated, and the terms' averages s
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 from scipy import fft
 
-from fracid_identification.arrays import TINY, Floats
-from fracid_identification.discovery.equations import MOST_TERMS, Equation
+from fracid_identification.arrays import TINY, Flags, Floats
+from fracid_identification.discovery.equations import MOST_TERMS, Equation, Equations
 from fracid_identification.discovery.resolve import Discovery
 from fracid_identification.discovery.subsets import Subset, best_subsets
 from fracid_identification.estimation.problem import Record
@@ -29,12 +30,23 @@ _ORDER_SPACING = 0.0025
 """An error in the order of half this is too small for a term to make up."""
 _MOST_SAMPLES = 100_000
 """Of one record. A proposal gains nothing from more."""
-_UNEXPLAINED = 1e-8
+_PRICES = (2, 1, 8)
+"""Times that of a term in the extended BIC. Noise in the terms makes its errors look systematic."""
+_UNEXPLAINED = 1e-5
 """A share of the squares that the quadrature leaves anyway."""
 
 
-def propose(discovery: Discovery, state: str, count: int) -> list[Equation]:
-    """The best few equations of one state, by extended BIC."""
+def propose(discovery: Discovery, check: Callable[[], None]) -> list[Equations]:
+    """The best equations at each of the prices, if they differ."""
+    by_state = []
+    for state in discovery.libraries:
+        check()
+        by_state.append(_proposals(discovery, state))
+    distinct = {tuple(each.form for each in row): row for row in zip(*by_state, strict=True)}
+    return [dict(zip(discovery.libraries, row, strict=True)) for row in distinct.values()]
+
+
+def _proposals(discovery: Discovery, state: str) -> list[Equation]:
     library, jobs = discovery.libraries[state], discovery.jobs
     lower, upper = jobs.order_bounds(state)
     orders = np.linspace(lower, upper, 1 + math.ceil((upper - lower) / _ORDER_SPACING))
@@ -43,12 +55,12 @@ def propose(discovery: Discovery, state: str, count: int) -> list[Equation]:
     sizes = np.linalg.norm(derivatives, axis=1) + TINY
     candidates = library.candidates
     required = tuple(index for index, each in enumerate(candidates) if each in library.required)
-    independent = max(2, terms.shape[1] * min(1, _INDEPENDENT_ROWS / _ROWS))
+    independent = max(2, terms.shape[1] * _INDEPENDENT_ROWS / _ROWS)
 
-    def criterion(subset: Subset) -> float:
-        misfit = independent * math.log(max(1 - subset.explained, _UNEXPLAINED))
+    def criterion(price: float, subset: Subset) -> float:
+        misfit = independent * math.log(max(1 - subset.explained, 0) + _UNEXPLAINED)
         chosen = [candidates[index] for index in subset.columns]
-        return misfit + sum(math.log(independent) + library.rarity(each) for each in chosen)
+        return misfit + price * sum(math.log(independent) + library.rarity(each) for each in chosen)
 
     most = len(required) + min(MOST_TERMS, terms.shape[1] // 3)
     subsets = best_subsets(terms @ terms.T, terms @ derivatives.T / sizes, required, most)
@@ -61,7 +73,7 @@ def propose(discovery: Discovery, state: str, count: int) -> list[Equation]:
             order=float(orders[subset.target]),
             free_order=lower < upper,
         )
-        for subset in sorted(subsets, key=criterion)[:count]
+        for subset in (min(subsets, key=partial(criterion, price)) for price in _PRICES)
     ]
 
 
@@ -95,7 +107,7 @@ def _averages_of(
     return np.reshape(terms, (len(terms), len(ends))), np.array(derivatives)
 
 
-def _are_measured(record: Record, starts: Floats, ends: Floats) -> Floats:
+def _are_measured(record: Record, starts: Floats, ends: Floats) -> Flags:
     """Whether no state has a gap of over a quarter of each window; all, if none is so."""
     sound = np.ones(len(ends), bool)
     for column in record.measured.T:

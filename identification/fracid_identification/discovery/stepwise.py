@@ -1,7 +1,7 @@
 """Adds, drops and swaps terms until no neighbouring equations have a lower extended BIC."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fracid_identification.discovery.equations import Equation, Equations
@@ -11,17 +11,16 @@ from fracid_identification.discovery.trials import Trial, Trials
 from fracid_identification.errors import FitError
 from fracid_identification.estimation.running.run import Run
 
-_PROPOSALS = 3
-"""For each state."""
 _MOST_ROUNDS = 12
 """The right equations are a few moves from a proposal; wrong ones gain a little for ever."""
 _TRIED = 4
 """The moves that are refitted in a round."""
 _NEAR = 6.0
 """In BIC. A move that the quadratic model puts further behind is not worth a refit."""
-_STEP_SHIFT = 0.2
-"""A term that only makes up for the solver's error loses over half its size at half the step."""
-_MOST_HALVINGS = 4
+_STEP_MISFIT = 30.0
+"""A deviance. Half the step leaves a fifteenth of what it gains, which then pays for no term."""
+_FINEST = 16
+"""Times finer than the first step."""
 
 
 class Rival(NamedTuple):
@@ -46,30 +45,42 @@ class Stepwise:
 
     def select(self) -> Selected:
         """Raises FitError if the proposed equations cannot be solved."""
+        best, noise_suits = self._best_proposal()
+        for _ in range(_MOST_ROUNDS):
+            self._run.tracker.stage = "adding and dropping terms"
+            moved, rivals = self._move(best)
+            if moved:
+                best, noise_suits = moved, False
+            elif noise_suits:
+                return Selected(best, rivals, True)
+            else:
+                best, noise_suits = self._settled(best.equations, best), True
+        return Selected(best, self._move(best)[1], False)
+
+    def _best_proposal(self) -> tuple[Trial, bool]:
+        """And whether the noise and the step were chosen for it."""
         self._run.tracker.stage = "proposing equations"
-        proposals = {}
-        for state in self._discovery.libraries:
-            self._run.tracker.check()
-            proposals[state] = propose(self._discovery, state, _PROPOSALS)
-        best = self.trials.first({state: each[0] for state, each in proposals.items()})
+        first, *others = propose(self._discovery, self._run.tracker.check)
+        trials = [self._settled(first)]
+        trials += [self.trials.refit(equations, trials[0]) for equations in others]
+        best = min(trials, key=lambda trial: self._bic(trial.equations, trial.deviance, 1))
         if best.deviance == math.inf:
             raise FitError(
                 "the proposed equations diverge; lower discover.degree, forbid terms, or check "
                 "that every state is measured often enough to follow it"
             )
-        noise_suits, halvings = True, 0
-        for _ in range(_MOST_ROUNDS):
-            self._run.tracker.stage = "adding and dropping terms"
-            moved, rivals = self._move(best)
-            if moved:
-                best, noise_suits = moved, noise_suits and False
-            elif not noise_suits:
-                best, noise_suits = self.trials.first(best.equations, best), True
-            elif halvings < _MOST_HALVINGS and (finer := self._if_the_step_matters(best)):
-                best, halvings = finer, halvings + 1
-            else:
-                return Selected(best, rivals, True)
-        return Selected(best, rivals, False)
+        return best, best is trials[0]
+
+    def _settled(self, equations: Equations, earlier: Trial | None = None) -> Trial:
+        """With their own model of the noise, at a step whose error no term could make up for."""
+        problem, trial = self._discovery.problem, self.trials.first(equations, earlier)
+        finest = max(problem.finest_step, problem.integrator.step / _FINEST)
+        self._run.tracker.stage = "checking the step"
+        while not problem.step_is_stated and trial.objective.integrator.finer().is_within(finest):
+            coarse, trial = trial, self.trials.finer(trial)
+            if not coarse.deviance - trial.deviance > _STEP_MISFIT:
+                return coarse if earlier or trial.deviance == math.inf else trial
+        return trial
 
     def _move(self, best: Trial) -> tuple[Trial | None, list[Rival]]:
         """Better equations if there are any, and the rivals of the present ones."""
@@ -94,7 +105,9 @@ class Stepwise:
         for index, (state, equation, predicted) in enumerate(rivals[:_TRIED]):
             if predicted < _NEAR:
                 trial = self.trials.refit({**best.equations, state: equation}, best)
-                rivals[index] = Rival(state, trial.equations[state], behind(trial.equations, trial.deviance))
+                rivals[index] = Rival(
+                    state, trial.equations[state], behind(trial.equations, trial.deviance)
+                )
                 if rivals[index].delta_bic < 0:
                     return trial, rivals
         return None, sorted(rivals, key=lambda rival: rival.delta_bic)
@@ -104,23 +117,8 @@ class Stepwise:
         discovery = self._discovery
         price, total = math.log(discovery.problem.measured_values), deviance / redundancy
         for state, equation in equations.items():
-            total += sum(price + discovery.libraries[state].rarity(t) for t in equation.coefficients)
+            total += sum(
+                price + discovery.libraries[state].rarity(t) for t in equation.coefficients
+            )
             total += price * equation.free_order
         return total
-
-    def _if_the_step_matters(self, best: Trial) -> Trial | None:
-        """The fit at half the step, if that moves a term or an order by much of its size."""
-        problem, integrator = self._discovery.problem, best.objective.integrator
-        if problem.step_is_stated or not integrator.finer().is_within(problem.finest_step):
-            return None
-        self._run.tracker.stage = "checking the step"
-        finer = self.trials.finer(best)
-        pairs = zip(_sizes(best.equations), _sizes(finer.equations), strict=True)
-        moved = any(abs(after - before) > _STEP_SHIFT * abs(before) for before, after in pairs)
-        return finer if moved and finer.deviance < math.inf else None
-
-
-def _sizes(equations: Equations) -> Iterator[float]:
-    for equation in equations.values():
-        yield from equation.coefficients.values()
-        yield equation.order - 1
