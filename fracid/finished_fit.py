@@ -1,13 +1,27 @@
 """A result with its job: all that predictions and reports need, beneath the class they serve."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from fracid_identification.errors import FracidError
-from fracid_identification.estimation.result import Result
+from fracid_identification.estimation.result import Result, Trajectory
 from fracid_identification.estimation.specification import Specification
 
+if TYPE_CHECKING:
+    from fracid_identification.arrays import Floats
+
 State = Literal["QUEUED", "RUNNING", "SUCCEEDED", "FAILED", "CANCELLED"]
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction(Trajectory):
+    """A fitted model's solution. If an interval was asked for, it has its lower and upper ends."""
+
+    state_intervals: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)
+    output_intervals: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,3 +50,15 @@ class FinishedFit(Result):
                 "this result came without its samples; fetch it with Client.get(job, full=True)"
             )
         return self._submitted
+
+    def _samples(self) -> Mapping[str, Floats]:
+        if self.posterior is None:
+            raise FracidError(
+                'this result has no posterior; let a fit with intervals = "posterior" finish'
+            )
+        if not self.posterior.samples:
+            raise FracidError(
+                "this result came without its posterior's samples; fetch it with "
+                "Client.get(job, full=True)"
+            )
+        return self.posterior.samples

@@ -5,25 +5,33 @@ from typing import Any
 
 import numpy as np
 
-from fracid.finished_fit import FinishedFit
+from fracid.finished_fit import FinishedFit, Prediction
 from fracid.fitted_job import fitted_job, read_experiment
 from fracid.jobs import values
 from fracid.jobs.job import specification_to_simulate
 from fracid.jobs.span import read_span
 from fracid.kernels import load_kernels
+from fracid.prediction_bands import around_filtered, around_simulation, error_axes
 from fracid_identification.errors import InputError
 from fracid_identification.estimation.prediction import follow_record, needs_record
-from fracid_identification.estimation.result import Trajectory
 from fracid_identification.estimation.simulation import simulate
 from fracid_identification.estimation.specification import ExperimentSpec, Specification
 from fracid_identification.estimation.validation.forcing import check_inputs_reach
 
+_USUAL_LEVEL = 0.95
+
 
 def predict(
-    result: FinishedFit, times: Any, until: Any, experiment: Any, initial: Any, inputs: Any
-) -> Trajectory:
+    result: FinishedFit,
+    times: Any,
+    until: Any,
+    experiment: Any,
+    initial: Any,
+    inputs: Any,
+    interval: Any = False,
+) -> Prediction:
     """See `Result.predict`."""
-    index = read_experiment(result, experiment)
+    index, level = read_experiment(result, experiment), _read_level(interval)
     job = fitted_job(result, index)
     if inputs is not None:
         record = _read_inputs(job, inputs)
@@ -44,8 +52,23 @@ def predict(
     job = replace(job, data=(record,))
     validation = result.resolved.data[index].role == "validation"
     if not needs_record(result) or validation or initial is not None or inputs is not None:
-        return simulate(job, until=last, times=times)
-    return follow_record(result, result._job_with_samples(), index, last, times)
+        path = simulate(job, until=last, times=times)
+        if level:
+            return around_simulation(result, index, job, list(initial or ()), path, level)
+    else:
+        errors = error_axes(result, list(result.estimates)) if level else None
+        path = follow_record(result, result._job_with_samples(), index, last, times, errors)
+        if level:
+            return around_filtered(result, path, level)
+    return Prediction(**vars(path))
+
+
+def _read_level(interval: Any) -> float | None:
+    if interval is None or isinstance(interval, bool):
+        return _USUAL_LEVEL if interval else None
+    if not (values.is_number(interval) and 0 < interval < 1):
+        raise values.wrong_type(interval, "interval", "True, or a probability such as 0.95")
+    return float(interval)
 
 
 def _read_inputs(job: Specification, inputs: Any) -> ExperimentSpec:

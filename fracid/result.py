@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from fracid.display.plain_data import result_figures
 from fracid.display.summary import summarise
-from fracid.finished_fit import FinishedFit
-from fracid_identification.estimation.result import Trajectory
+from fracid.finished_fit import FinishedFit, Prediction
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +38,8 @@ class Result(FinishedFit):
         experiment: int = 0,
         initial: Mapping[str, float] | None = None,
         inputs: Any = None,
-    ) -> Trajectory:
+        interval: bool | float = False,
+    ) -> Prediction:
         """Solve the fitted model from the start of an experiment, at the fit's own step.
 
         A synchronized or filtered fit follows its record while that lasts, and then runs free.
@@ -52,6 +52,10 @@ class Result(FinishedFit):
             initial: Initial values in place of the fitted ones, by state.
             inputs: A table of times and inputs in place of the record's, as `data` is for `fit`.
                 The solution then starts at the table's first time.
+            interval: True for 95%, or a probability. The ends are then in `state_intervals` and
+                `output_intervals`: from the posterior's samples, or else from the covariance.
+                They hold the model's solution, without measurement noise. A filtered fit's
+                hold its disturbances too, and those of its outputs the measurements.
 
         Raises:
             InputError: An argument is wrong, or the inputs end before the times do.
@@ -59,7 +63,7 @@ class Result(FinishedFit):
         """
         from fracid.prediction import predict
 
-        return predict(self, times, until, experiment, initial, inputs)
+        return predict(self, times, until, experiment, initial, inputs, interval)
 
     def plot(self, experiment: int | None = None) -> Figure:
         """Draw each output's samples, fit and residuals on a new pyplot figure.
@@ -78,6 +82,14 @@ class Result(FinishedFit):
         from fracid.report.page import render_page
 
         Path(path).write_text(render_page(self), encoding="utf-8")
+
+    def write_samples(self, path: str | PathLike[str]) -> None:
+        """Write `posterior.samples` as CSV: a column for each unknown, and a row for each draw."""
+        from fracid.display.csv_file import write_columns
+
+        samples = self._samples()
+        with Path(path).open("w", encoding="utf-8") as file:
+            write_columns(file, list(samples), list(samples.values()), ["%r"] * len(samples))
 
     def __repr__(self) -> str:
         stopped = "Stopped early: this is the best point so far.\n\n"

@@ -1,6 +1,6 @@
 """Samples as CSV."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TextIO
 
 from fracid_identification.arrays import Floats
@@ -16,14 +16,22 @@ def write_csv(
     time_format: str = "%r",
     value_format: str = "%r",
 ) -> None:
-    """Write `t` and each series; by default with every digit.
+    """Write `t` and each series; by default with every digit."""
+    formats = [time_format, *[value_format] * len(series)]
+    write_columns(file, ["t", *series], [times, *series.values()], formats)
+
+
+def write_columns(
+    file: TextIO, headings: Sequence[str], columns: Sequence[Floats], formats: Sequence[str]
+) -> None:
+    """Write columns of one length.
 
     The headings are a model's names, which start with a letter or an underscore and hold no
-    punctuation. So none needs quotes, and a spreadsheet takes none for a formula.
+    comma. So none needs quotes, and a spreadsheet takes none for a formula.
     """
-    file.write(",".join(["t", *series]) + "\n")
-    row_format = ",".join([time_format, *[value_format] * len(series)]) + "\n"
-    for first in range(0, len(times), _ROWS_AT_ONCE):
+    file.write(",".join(headings) + "\n")
+    row_format = ",".join(formats) + "\n"
+    for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
         block = slice(first, first + _ROWS_AT_ONCE)
-        cells = [column[block].tolist() for column in (times, *series.values())]
+        cells = [column[block].tolist() for column in columns]
         file.writelines(row_format % row for row in zip(*cells, strict=True))

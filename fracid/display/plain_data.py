@@ -28,7 +28,8 @@ def plain(value: Any) -> Any:
     """Dataclasses become dicts without their arrays, and a figure that is not finite None."""
     if isinstance(value, Range):
         bounds = (value.lower, value.upper)
-        each = {"per_experiment": True} if value.per_experiment else {}
+        each: dict[str, Any] = {"per_experiment": True} if value.per_experiment else {}
+        each |= {"prior": value.prior.stated} if value.prior else {}
         return plain({"bounds": bounds, "scale": value.scale, "guess": value.guess, **each})
     if isinstance(value, Result):  # A candidate's, without what its subclass adds.
         return result_figures(value)

@@ -99,6 +99,10 @@ def figure_rows(result: Result) -> Iterator[tuple[str, str]]:
     if result.aic is not None and result.bic is not None:
         # Only their differences matter, so a long record's need the same decimals.
         yield "AIC, BIC", f"{result.aic:.1f}, {result.bic:.1f}"
+    if posterior := result.posterior:
+        worth = f"{posterior.effective_samples:,.0f} effective samples"
+        effort = f"{posterior.walkers} walkers, {posterior.steps:,} steps"
+        yield "posterior", f"{worth}, R-hat {figure(posterior.r_hat, _FIT_DIGITS)} ({effort})"
     if forecast := result.forecast:
         ahead = f"held-out samples, up to {figure(forecast.horizon, _FIT_DIGITS)} ahead"
         yield "forecast RMSE", f"{_by_name(forecast.rmse) or 'diverged'} ({ahead})"

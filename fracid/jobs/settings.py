@@ -54,6 +54,7 @@ class JobSettings(ModelSettings, total=False):
     noise_by_output: Mapping[str, NoiseName] | None
     loss: Loss | None
     intervals: Intervals | None
+    effective_samples: int | None
     holdout: float | None
     order_test: bool | None
     sigma: float | Mapping[str, float] | None

@@ -1,18 +1,19 @@
 """Strict readers of the values in a job. Each takes the value and its job-file path."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, TypeVar, get_args
 
 from fracid_identification.errors import InputError, quote, unknown_name
-from fracid_identification.estimation.specification import Quantity, Range, Scale
+from fracid_identification.estimation.specification import Prior, Quantity, Range, Scale
 
 _Value = TypeVar("_Value")
 Reader = Callable[[Any, str], _Value]
 
 _LONGEST_SHOWN = 60
 Quantities = Mapping[str, float | str | Sequence[float] | Mapping[str, Any]]
-"""By name: a number, (lower, upper), {"bounds": ..., "scale": ..., "guess": ...} or a formula."""
+"""By name: a number, (lower, upper), {"bounds": ..., "guess": ..., "prior": ...} or a formula."""
 
 
 def wrong_type(value: object, field: str, expected: str) -> InputError:
@@ -95,11 +96,21 @@ def expression(value: Any, field: str) -> str:
     return repr(number(value, field)) if is_number(value) else text(value, field)
 
 
-def pair(value: Any, field: str) -> tuple[float, float]:
+def pair(value: Any, field: str, parts: str = "lower, upper") -> tuple[float, float]:
     items = _without_numpy(value)
     if not isinstance(items, list | tuple) or len(items) != 2:
-        raise wrong_type(value, field, "a pair [lower, upper]")
+        raise wrong_type(value, field, f"a pair [{parts}]")
     return number(items[0], field), number(items[1], field)
+
+
+def prior(value: Any, field: str) -> Prior:
+    if not isinstance(value, Mapping):
+        raise wrong_type(value, field, "a table such as { normal = [0.5, 0.1] }")
+    forms = {
+        "normal": partial(pair, parts="mean, standard deviation"),
+        "lognormal": partial(pair, parts="median, standard deviation of the logarithm"),
+    }
+    return Prior(**read_keys(value, field, forms))
 
 
 def quantity(value: Any, field: str) -> Quantity:
@@ -112,7 +123,13 @@ def quantity(value: Any, field: str) -> Quantity:
     stated = read_keys(
         value,
         field,
-        {"bounds": pair, "scale": choice(Scale), "guess": number, "per_experiment": flag},
+        {
+            "bounds": pair,
+            "scale": choice(Scale),
+            "guess": number,
+            "per_experiment": flag,
+            "prior": prior,
+        },
     )
     if "bounds" not in stated:
         raise InputError(f"{field}.bounds", "is missing; add bounds = [lower, upper]")

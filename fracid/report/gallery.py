@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from fracid.finished_fit import FinishedFit
 from fracid.report import panels
+from fracid.report.corner import corner_plots
 from fracid.report.pictures import Picture, take_picture
 from fracid.report.reconstructions import Reconstruction, reconstructions_of
 from fracid.report.series import Series
@@ -31,6 +32,7 @@ class Gallery:
     forecasts: list[Picture] = field(default_factory=list)
     portraits: list[Picture] = field(default_factory=list)
     convergence: list[Picture] = field(default_factory=list)
+    corner: list[Picture] = field(default_factory=list)
     tracks_left_out: int = 0
     states_left_out: int = 0
     diverged: bool = False
@@ -39,7 +41,9 @@ class Gallery:
     @property
     def length(self) -> int:
         groups = (self.fits, self.residuals, self.forecasts, self.portraits, self.convergence)
-        return sum(picture.length for group in (*groups, self.states) for picture in group)
+        return sum(
+            picture.length for group in (*groups, self.states, self.corner) for picture in group
+        )
 
 
 def make_gallery(result: FinishedFit) -> Gallery:
@@ -51,6 +55,7 @@ def make_gallery(result: FinishedFit) -> Gallery:
         gallery.states_left_out -= 1
         if gallery.length > _MOST_STATE_BYTES:
             break
+    gallery.corner = corner_plots(result)
     if result.history:
         draw = partial(panels.draw_convergence, history=result.history)
         gallery.convergence.append(take_picture(draw, _WIDE, "The best loss against evaluations"))

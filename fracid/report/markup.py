@@ -22,6 +22,8 @@ _WARNING_TITLES = {
     "START_ASSUMED": "The start was assumed, and it matters",
     "INPUT_FILLED": "An input is mostly blank",
     "SIGMA_TOO_SMALL": "The samples scatter more than stated",
+    "PRIOR_CONFLICT": "A prior and the data disagree",
+    "POOR_SAMPLING": "The posterior is not well sampled",
     "MODEL_MISMATCH": "The model is wrong for this record",
     "BEST_MODEL_WRONG": "Even the best of these models is wrong",
     "RANKING_UNCERTAIN": "The ranking is not settled",

@@ -64,7 +64,11 @@ def _typeset(expression: str) -> str:
 
 def _quantity(quantity: Quantity, digits: int = 6) -> str:
     if isinstance(quantity, Range):
-        return f"{figure(quantity.lower)} to {figure(quantity.upper)}"
+        priors = quantity.prior.stated.items() if quantity.prior else ()
+        return f"{figure(quantity.lower)} to {figure(quantity.upper)}" + "".join(
+            f" with a {form} prior ({figure(centre)}, {figure(spread)})"
+            for form, (centre, spread) in priors
+        )
     return _typeset(quantity) if isinstance(quantity, str) else figure(quantity, digits)
 
 

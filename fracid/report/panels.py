@@ -1,6 +1,6 @@
 """Each kind of plot, drawn on axes that the caller supplies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from fracid.report.reconstructions import Reconstruction
 from fracid.report.series import Band, Series
 from fracid.report.tracks import Track
 from fracid_identification.arrays import Floats
-from fracid_identification.estimation.result import HistoryPoint
+from fracid_identification.estimation.result import Estimate, HistoryPoint
 
 _MEASURED, _FIT, _FORECAST = "#8b949e", "#1f5fa8", "#c2571a"
 _INK, _RULE, _SHADE = "#444c56", "#b6bec7", "#fbeee3"
@@ -21,6 +21,7 @@ _MOST_POINTS = 12_000
 _STRETCHES = 1_500
 _LONGEST_CURVE = 30_000
 _HORIZONS_SHOWN = 10
+_BINS = 30
 _BAND_ROOM, _BAND_MARGIN = 0.5, 0.04
 """Shares of the view: how far a band may widen it on each side, and what is left clear beyond."""
 
@@ -108,6 +109,33 @@ def add_legend(axes: Axes) -> None:
     )
     for handle in legend.get_lines():
         handle.set(markersize=4, linewidth=1.5)
+
+
+def draw_marginal(axes: Axes, name: str, draws: Floats, estimate: Estimate) -> None:
+    _dress(axes, name, "")
+    if np.ptp(draws) > _BINS * np.spacing(np.abs(draws).max()):
+        axes.hist(draws, _BINS, histtype="stepfilled", color=_STATE_BAND)
+    axes.axvline(estimate.value, color=_FORECAST, linewidth=1.2)
+    for end in estimate.interval or ():
+        axes.axvline(end, color=_INK, linewidth=0.8, linestyle="--")
+    axes.set_xlim(*_view(draws, estimate.value))
+    axes.tick_params(axis="y", left=False, labelleft=False)
+    axes.spines["left"].set_visible(False)
+
+
+def draw_joint(axes: Axes, pair: Mapping[str, tuple[Floats, float]]) -> None:
+    """Two unknowns, each with its draws and its estimate."""
+    across, up = pair.values()
+    _dress(axes, *pair)
+    axes.plot(across[0], up[0], "o", color=_FIT, markersize=1.6, markeredgewidth=0, alpha=0.25)
+    axes.plot(across[1], up[1], "+", color=_FORECAST, markersize=8)
+    axes.set(xlim=_view(*across), ylim=_view(*up))
+
+
+def _view(draws: Floats, value: float) -> tuple[float, float]:
+    low, high = min(draws.min(), value), max(draws.max(), value)
+    margin = _BAND_MARGIN * (high - low) or _BAND_MARGIN * abs(value) or 1.0
+    return low - margin, high + margin
 
 
 def add_title(axes: Axes, title: str) -> None:

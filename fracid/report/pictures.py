@@ -50,6 +50,14 @@ def take_picture(
     return Picture(description, caption, size, source, narrow)
 
 
+def take_grid(draw: Callable[[Figure], None], size: Size, description: str) -> Picture:
+    """Of several axes, which `draw` lays out itself. A phone shows the same, smaller."""
+    with ignoring_warnings("Glyph .* missing from font"), style.context("default"):
+        figure = Figure((size[0] / _CSS_DPI, size[1] / _CSS_DPI), dpi=_CSS_DPI * _SHARPNESS)
+        draw(figure)
+        return Picture(description, "", size, data_url("image/png", compact_png(figure)), "")
+
+
 def data_url(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 

@@ -84,6 +84,7 @@ def _keys(value: Any) -> Any:
             return bounds
         others = {k: entry for k, entry in vars(value).items() if k not in ("lower", "upper")}
         others["per_experiment"] = value.per_experiment or None
+        others["prior"] = value.prior and _inline(value.prior.stated)
         return _inline(_stated({"bounds": bounds, **others}))
     if is_dataclass(value):
         keys = (key.name for key in declarations(type(value)) if not key.holds_arrays)

@@ -72,6 +72,7 @@ class Result(_message.Message):
     TERMS_FIELD_NUMBER: _builtins.int
     RUNNERS_UP_FIELD_NUMBER: _builtins.int
     RANKING_FIELD_NUMBER: _builtins.int
+    POSTERIOR_FIELD_NUMBER: _builtins.int
     sum_of_squares: _builtins.float
     """The unweighted sum of squared residuals of the objective used."""
     evaluations: _builtins.int
@@ -168,6 +169,10 @@ class Result(_message.Message):
     def ranking(self) -> _containers.RepeatedCompositeFieldContainer[Global___Ranked]:
         """From a selection: its candidates, best first. The other fields are then the best one's."""
 
+    @_builtins.property
+    def posterior(self) -> Global___Posterior:
+        """Set if the intervals come from samples of the posterior."""
+
     def __init__(
         self,
         *,
@@ -198,10 +203,11 @@ class Result(_message.Message):
         terms: _abc.Iterable[Global___Term] | None = ...,
         runners_up: _abc.Iterable[Global___RunnerUp] | None = ...,
         ranking: _abc.Iterable[Global___Ranked] | None = ...,
+        posterior: Global___Posterior | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "forecast", b"forecast", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "order_test", b"order_test", "resolved", b"resolved", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "forecast", b"forecast", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "order_test", b"order_test", "posterior", b"posterior", "resolved", b"resolved", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "ranking", b"ranking", "resolved", b"resolved", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "validation", b"validation", "version", b"version", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "lyapunov_exponent", b"lyapunov_exponent", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "posterior", b"posterior", "ranking", b"ranking", "resolved", b"resolved", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "validation", b"validation", "version", b"version", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aic: _TypeAlias = _typing.Literal["aic"]  # noqa: Y015
     _WhichOneofArgType__aic: _TypeAlias = _typing.Literal["_aic", b"_aic"]  # noqa: Y015
@@ -225,6 +231,50 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__sum_of_squares) -> _WhichOneofReturnType__sum_of_squares | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class Posterior(_message.Message):
+    """Samples of the posterior, and how far they can be trusted."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EFFECTIVE_SAMPLES_FIELD_NUMBER: _builtins.int
+    R_HAT_FIELD_NUMBER: _builtins.int
+    WALKERS_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
+    SAMPLES_FIELD_NUMBER: _builtins.int
+    effective_samples: _builtins.float
+    """How many independent samples the chains are worth, for the unknown that has the fewest."""
+    r_hat: _builtins.float
+    """The largest rank-normalised split R-hat: near 1 if the walkers agree. Unset if some never moved."""
+    walkers: _builtins.int
+    """The size of the ensemble."""
+    steps: _builtins.int
+    """Those that each walker took, with the warm-up."""
+    @_builtins.property
+    def samples(self) -> _containers.RepeatedCompositeFieldContainer[_specification_pb2.Series]:
+        """At most 4,000 joint draws, by the names of the estimates; then the noise levels that a filter
+        estimated, such as noise.measurement.x. Full view only.
+        """
+
+    def __init__(
+        self,
+        *,
+        effective_samples: _builtins.float = ...,
+        r_hat: _builtins.float | None = ...,
+        walkers: _builtins.int = ...,
+        steps: _builtins.int = ...,
+        samples: _abc.Iterable[_specification_pb2.Series] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_r_hat", b"_r_hat", "r_hat", b"r_hat"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_r_hat", b"_r_hat", "effective_samples", b"effective_samples", "r_hat", b"r_hat", "samples", b"samples", "steps", b"steps", "walkers", b"walkers"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__r_hat: _TypeAlias = _typing.Literal["r_hat"]  # noqa: Y015
+    _WhichOneofArgType__r_hat: _TypeAlias = _typing.Literal["_r_hat", b"_r_hat"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__r_hat) -> _WhichOneofReturnType__r_hat | None: ...
+
+Global___Posterior: _TypeAlias = Posterior  # noqa: Y015
 
 @_typing.final
 class Ranked(_message.Message):
@@ -674,9 +724,8 @@ class Warning(_message.Message):
     MESSAGE_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """NOT_IDENTIFIABLE, AT_BOUND, NOT_CONVERGED, STEP_TOO_COARSE, CORRELATED_RESIDUALS,
-    POOR_FORECAST, ORDER_NOT_ESTABLISHED, MODEL_MISMATCH, START_ASSUMED, INPUT_FILLED or
-    SIGMA_TOO_SMALL. Codes are stable; later versions may
-    add more.
+    POOR_FORECAST, ORDER_NOT_ESTABLISHED, MODEL_MISMATCH, START_ASSUMED, INPUT_FILLED,
+    SIGMA_TOO_SMALL, PRIOR_CONFLICT or POOR_SAMPLING. Codes are stable; later versions may add more.
     """
     message: _builtins.str
     """What was seen and what to do about it."""

@@ -173,7 +173,7 @@ class _IntervalsEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Intervals.V
     """From the profile likelihood; slower, and asymmetric where the problem is."""
 
 class Intervals(_Intervals, metaclass=_IntervalsEnumTypeWrapper):
-    """How the 95% intervals are found."""
+    """How the 95% intervals are found. The posterior has no number, and goes by `intervals_name`."""
 
 INTERVALS_UNSPECIFIED: Intervals.ValueType  # 0
 """Covariance."""
@@ -675,6 +675,7 @@ class Range(_message.Message):
     SCALE_FIELD_NUMBER: _builtins.int
     GUESS_FIELD_NUMBER: _builtins.int
     PER_EXPERIMENT_FIELD_NUMBER: _builtins.int
+    PRIOR_FIELD_NUMBER: _builtins.int
     lower: _builtins.float
     """The smallest value allowed."""
     upper: _builtins.float
@@ -685,6 +686,10 @@ class Range(_message.Message):
     """A starting value, tried beside the random ones."""
     per_experiment: _builtins.bool
     """For a parameter: whether each experiment has a value of its own."""
+    @_builtins.property
+    def prior(self) -> Global___Prior:
+        """What was known of it before the data. Default: flat within the bounds."""
+
     def __init__(
         self,
         *,
@@ -693,16 +698,73 @@ class Range(_message.Message):
         scale: Global___Scale.ValueType = ...,
         guess: _builtins.float | None = ...,
         per_experiment: _builtins.bool = ...,
+        prior: Global___Prior | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_guess", b"_guess", "guess", b"guess"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_guess", b"_guess", "guess", b"guess", "prior", b"prior"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_guess", b"_guess", "guess", b"guess", "lower", b"lower", "per_experiment", b"per_experiment", "scale", b"scale", "upper", b"upper"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_guess", b"_guess", "guess", b"guess", "lower", b"lower", "per_experiment", b"per_experiment", "prior", b"prior", "scale", b"scale", "upper", b"upper"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__guess: _TypeAlias = _typing.Literal["guess"]  # noqa: Y015
     _WhichOneofArgType__guess: _TypeAlias = _typing.Literal["_guess", b"_guess"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__guess) -> _WhichOneofReturnType__guess | None: ...
 
 Global___Range: _TypeAlias = Range  # noqa: Y015
+
+@_typing.final
+class Prior(_message.Message):
+    """A distribution, which the bounds cut off. Set exactly one field."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NORMAL_FIELD_NUMBER: _builtins.int
+    LOGNORMAL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def normal(self) -> Global___CentreAndSpread:
+        """The mean and the standard deviation."""
+
+    @_builtins.property
+    def lognormal(self) -> Global___CentreAndSpread:
+        """The median, and the standard deviation of the natural logarithm."""
+
+    def __init__(
+        self,
+        *,
+        normal: Global___CentreAndSpread | None = ...,
+        lognormal: Global___CentreAndSpread | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["lognormal", b"lognormal", "normal", b"normal"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lognormal", b"lognormal", "normal", b"normal"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Prior: _TypeAlias = Prior  # noqa: Y015
+
+@_typing.final
+class CentreAndSpread(_message.Message):
+    """The two numbers of a prior."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CENTRE_FIELD_NUMBER: _builtins.int
+    SPREAD_FIELD_NUMBER: _builtins.int
+    centre: _builtins.float
+    """Where it lies."""
+    spread: _builtins.float
+    """How wide it is; above 0."""
+    def __init__(
+        self,
+        *,
+        centre: _builtins.float = ...,
+        spread: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["centre", b"centre", "spread", b"spread"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CentreAndSpread: _TypeAlias = CentreAndSpread  # noqa: Y015
 
 @_typing.final
 class Experiment(_message.Message):
@@ -942,6 +1004,8 @@ class FitOptions(_message.Message):
     PROCESS_NOISE_FIELD_NUMBER: _builtins.int
     UNKNOWN_PAST_FIELD_NUMBER: _builtins.int
     NOISE_BY_OUTPUT_FIELD_NUMBER: _builtins.int
+    INTERVALS_NAME_FIELD_NUMBER: _builtins.int
+    EFFECTIVE_SAMPLES_FIELD_NUMBER: _builtins.int
     objective: Global___Objective.ValueType
     """Default: auto."""
     noise: Global___Noise.ValueType
@@ -963,6 +1027,14 @@ class FitOptions(_message.Message):
     unknown_past: _builtins.bool
     """Whether the filter allows for a past before the record; false says that the system's memory
     is empty at the start. Default: true.
+    """
+    intervals_name: _builtins.str
+    """Intervals by their name in the job file, which overrides `intervals`. This is how to ask for
+    "posterior"; set INTERVALS_COVARIANCE beside it for readers that know only the enum.
+    """
+    effective_samples: _builtins.int
+    """How many independent samples the posterior's should be worth, from 400 to 10,000.
+    Default: 4,000.
     """
     @_builtins.property
     def sigma(self) -> Global___NoiseLevel:
@@ -1001,17 +1073,23 @@ class FitOptions(_message.Message):
         process_noise: Global___NoiseLevel | None = ...,
         unknown_past: _builtins.bool | None = ...,
         noise_by_output: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        intervals_name: _builtins.str = ...,
+        effective_samples: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_holdout", b"_holdout", "_order_test", b"_order_test", "_unknown_past", b"_unknown_past", "holdout", b"holdout", "noise_correlation", b"noise_correlation", "order_test", b"order_test", "process_noise", b"process_noise", "sigma", b"sigma", "unknown_past", b"unknown_past"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_effective_samples", b"_effective_samples", "_holdout", b"_holdout", "_order_test", b"_order_test", "_unknown_past", b"_unknown_past", "effective_samples", b"effective_samples", "holdout", b"holdout", "noise_correlation", b"noise_correlation", "order_test", b"order_test", "process_noise", b"process_noise", "sigma", b"sigma", "unknown_past", b"unknown_past"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_holdout", b"_holdout", "_order_test", b"_order_test", "_unknown_past", b"_unknown_past", "holdout", b"holdout", "intervals", b"intervals", "loss", b"loss", "noise", b"noise", "noise_by_output", b"noise_by_output", "noise_correlation", b"noise_correlation", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "process_noise", b"process_noise", "sigma", b"sigma", "unknown_past", b"unknown_past"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_effective_samples", b"_effective_samples", "_holdout", b"_holdout", "_order_test", b"_order_test", "_unknown_past", b"_unknown_past", "effective_samples", b"effective_samples", "holdout", b"holdout", "intervals", b"intervals", "intervals_name", b"intervals_name", "loss", b"loss", "noise", b"noise", "noise_by_output", b"noise_by_output", "noise_correlation", b"noise_correlation", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "process_noise", b"process_noise", "sigma", b"sigma", "unknown_past", b"unknown_past"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__effective_samples: _TypeAlias = _typing.Literal["effective_samples"]  # noqa: Y015
+    _WhichOneofArgType__effective_samples: _TypeAlias = _typing.Literal["_effective_samples", b"_effective_samples"]  # noqa: Y015
     _WhichOneofReturnType__holdout: _TypeAlias = _typing.Literal["holdout"]  # noqa: Y015
     _WhichOneofArgType__holdout: _TypeAlias = _typing.Literal["_holdout", b"_holdout"]  # noqa: Y015
     _WhichOneofReturnType__order_test: _TypeAlias = _typing.Literal["order_test"]  # noqa: Y015
     _WhichOneofArgType__order_test: _TypeAlias = _typing.Literal["_order_test", b"_order_test"]  # noqa: Y015
     _WhichOneofReturnType__unknown_past: _TypeAlias = _typing.Literal["unknown_past"]  # noqa: Y015
     _WhichOneofArgType__unknown_past: _TypeAlias = _typing.Literal["_unknown_past", b"_unknown_past"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__effective_samples) -> _WhichOneofReturnType__effective_samples | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__holdout) -> _WhichOneofReturnType__holdout | None: ...
     @_typing.overload

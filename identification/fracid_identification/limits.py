@@ -16,6 +16,8 @@ class Limits:
     """Estimated quantities that are solved for together; also parameters."""
     all_unknowns: int = 5_200
     """Estimated quantities, with every experiment's own."""
+    sampled_unknowns: int = 50
+    """Estimated quantities of a job whose posterior is sampled."""
     expression_length: int = 2_000
     expression_depth: int = 50
     solver_steps: int = 20_000_000

@@ -20,6 +20,8 @@ from fracid_identification.estimation.reporting.estimates import make_correlatio
 from fracid_identification.estimation.reporting.forecast import check_forecast
 from fracid_identification.estimation.reporting.mismatch import find_mismatch
 from fracid_identification.estimation.reporting.order_test import judge_order
+from fracid_identification.estimation.reporting.posterior import Summary, from_posterior
+from fracid_identification.estimation.reporting.priors import describe_priors
 from fracid_identification.estimation.reporting.start import moved_by_earlier_start
 from fracid_identification.estimation.reporting.validation import validate
 from fracid_identification.estimation.result import Estimate, Result
@@ -58,7 +60,12 @@ def _fit(run: Run, controls: Controls) -> Result:
     tracker.adopt(objective, point)
     tracker.mark()
 
-    estimates = make_estimates(run, polished)
+    for sentence in describe_priors(polished):
+        run.decide(sentence)
+    summary = Summary(make_estimates(run, polished), make_correlations(polished))
+    if run.problem.fit.intervals == "posterior":
+        summary = from_posterior(run, polished, summary)
+    estimates = summary.estimates
     tracker.stage = "checking the forecast"
     forecast, shortfall = check_forecast(run, objective, point)
     tracker.stage = "measuring chaos"
@@ -85,10 +92,11 @@ def _fit(run: Run, controls: Controls) -> Result:
         objective=objective.name,
         evaluations=tracker.evaluations,
         resolved=replace(resolved, data=data),
-        warnings=find_warnings(polished, residuals, shortfall, verdict, moved),
+        warnings=find_warnings(polished, residuals, shortfall, verdict, moved) + summary.warnings,
         aic=aic,
         bic=bic,
-        correlations=make_correlations(polished),
+        correlations=summary.correlations,
+        posterior=summary.posterior,
         lyapunov_exponent=exponent,
         forecast=forecast,
         history=tracker.history,

@@ -174,7 +174,8 @@ class ByOutput(NoiseModel):
         ]
         if all(each is None for each in own):
             return None
-        return np.hstack([np.ones((len(measured), 1)) if each is None else each for each in own])
+        even = np.ones_like((measured if predicted is None else predicted)[:, :1])
+        return np.hstack([even if each is None else each for each in own])
 
     def log_jacobian(self, measured: Floats, scored: Flags) -> float:
         return sum(m.log_jacobian(measured[:, at], scored[:, at]) for m, at in self._columns)

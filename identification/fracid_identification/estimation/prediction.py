@@ -24,9 +24,18 @@ def needs_record(result: Result) -> bool:
 
 @np.errstate(all="ignore")
 def follow_record(
-    result: Result, job: Specification, index: int, until: float | None, times: Floats | None
+    result: Result,
+    job: Specification,
+    index: int,
+    until: float | None,
+    times: Floats | None,
+    errors: Floats | None = None,
 ) -> Trajectory:
-    """The wanted times join one of the job's records as missing samples, which steer nothing."""
+    """The wanted times join one of the job's records as missing samples, which steer nothing.
+
+    With the `errors` of the estimates, as rows whose squares add up to their covariance, the path
+    has whatever deviations the objective can give.
+    """
     problem = resolve(replace(job, solver=result.resolved.solver))
     records = list(problem.records)
     times = _times_to_solve(records[index].start, problem.integrator.step, until, times)
@@ -37,11 +46,15 @@ def follow_record(
 
     problem = replace(problem, records=tuple(records))
     objective, values = OBJECTIVES[result.objective].restored(problem, result, latest)
+    objective = objective if errors is None else objective.with_errors(errors)
     whole, rows = objective.trajectory(index, values), merged.searchsorted(times)
-    states = {name: series[rows] for name, series in whole.states.items()}
+    states, outputs, *deviations = (
+        {name: series[rows] for name, series in table.items()}
+        for table in (whole.states, whole.outputs, whole.state_deviations, whole.output_deviations)
+    )
     if not all(np.isfinite(series).all() for series in states.values()):
         raise FitError("the fitted model diverges once the record ends; predict a shorter time")
-    return Trajectory(times, states, {name: series[rows] for name, series in whole.outputs.items()})
+    return Trajectory(times, states, outputs, *(() if errors is None else deviations))
 
 
 def _times_to_solve(start: float, step: float, until: float | None, times: Floats | None) -> Floats:

@@ -13,6 +13,7 @@ from fracid_identification.estimation.specification import (
     Range,
     Specification,
 )
+from fracid_identification.estimation.validation.bayesian import check_likelihood
 from fracid_identification.estimation.validation.checks import (
     label,
 )
@@ -49,7 +50,7 @@ def resolve(spec: Specification, limits: Limits = Limits()) -> Problem:
     fitted, validations = split_roles(check_options(spec, limits))
     problem = _resolve(fitted, limits, alone=len(spec.data) == 1)
     _check_counts(len(problem.unknowns), problem.measured_values)
-    problem = check_filtering(problem, limits)
+    problem = check_likelihood(check_filtering(problem, limits))
     middles = {name: (each.lower + each.upper) / 2 for name, each in problem.unknowns.items()}
     data = list(problem.resolved.data)
     for job in validations:

@@ -33,6 +33,8 @@ WarningCode = Literal[
     "BEST_MODEL_WRONG",
     "RANKING_UNCERTAIN",
     "RANKING_INCOMPLETE",
+    "PRIOR_CONFLICT",
+    "POOR_SAMPLING",
 ]
 
 
@@ -114,6 +116,21 @@ class Validation:
     name: str
     rmse: Mapping[str, float]
     """By output, after the warm-up. One that diverged is left out."""
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Samples of the posterior, and how far they can be trusted."""
+
+    effective_samples: float
+    """How many independent samples the chains are worth, for the unknown that has the fewest."""
+    r_hat: float | None
+    """The largest split R-hat: near 1 if the walkers agree, and None if none of them moved."""
+    walkers: int
+    steps: int
+    """Those that each walker took, with the warm-up."""
+    samples: Bulky[Mapping[str, Floats]] = field(default_factory=dict, compare=False)
+    """Joint draws by the names of the estimates, then of the noise levels that a filter fitted."""
 
 
 @dataclass(frozen=True)
@@ -220,3 +237,5 @@ class Result:
     runners_up: tuple[RunnerUp, ...] = ()
     ranking: tuple[Ranked, ...] = ()
     """From a selection, best first. The rest of the result is then the best one's."""
+    posterior: Posterior | None = None
+    """None unless the intervals come from its samples."""

@@ -26,7 +26,7 @@ from fracid_identification.estimation.validation.stepping import (
     most_steps,
 )
 from fracid_identification.limits import Limits
-from fracid_identification.models.system import parse_system
+from fracid_identification.models.system import System, parse_system
 from fracid_identification.solver.grid import step_times
 from fracid_identification.solver.integrator import Integrator, Path, Samples
 from fracid_identification.solver.pack import LANES
@@ -66,7 +66,7 @@ def simulate(
     check_section(spec.solver, "solver")
     memory = spec.solver.memory
 
-    start, end, times = _extent(experiment, until, times)
+    start, end, times = extent_of(experiment, until, times)
     check_inputs_reach(experiment, end)
     span, field = end - start, "until" if times is None else "times"
     cost = operations_per_step(dynamics.program)
@@ -79,7 +79,7 @@ def simulate(
     if spec.solver.step is not None:
         step = check_step(spec.solver.step, span, allowed, memory)
     else:
-        step = min(system.template.step if system.template else math.inf, span / _INTERVALS)
+        step = longest_step(system, span)
         at_most(span / step, allowed, field, "steps", "simulate a shorter time")
     count = span / step + 1 if times is None else len(times)
     at_most(count, allowed + 1, field, "times", "ask for fewer")
@@ -117,7 +117,12 @@ def simulate(
     return trajectory
 
 
-def _extent(
+def longest_step(system: System, span: float) -> float:
+    """That of a simulation which states none."""
+    return min(system.template.step if system.template else math.inf, span / _INTERVALS)
+
+
+def extent_of(
     experiment: ExperimentSpec, until: float | None, times: Floats | None
 ) -> tuple[float, float, Floats | None]:
     """The start, the end and the checked times."""

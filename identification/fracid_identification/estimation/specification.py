@@ -18,12 +18,27 @@ ExperimentRole = Literal["fit", "validation"]
 ObjectiveName = Literal["auto", "trajectory", "synchronized", "filter"]
 NoiseName = Literal["per_output", "constant", "relative", "lognormal"]
 Loss = Literal["squared", "soft_l1", "huber", "cauchy"]
-Intervals = Literal["covariance", "profile"]
+Intervals = Literal["covariance", "profile", "posterior"]
 Memory = Literal["auto", "direct", "fast"]
 Method = Literal["auto", "predictor-corrector", "implicit"]
 
 FILTER_FOR_RELEASED_CLIENTS = StandIn("filter", "synchronized")
 """Both predict a step ahead, so a client that knows only the second reads the fit rightly."""
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What was known of an unknown before the data. Exactly one form is stated."""
+
+    normal: tuple[float, float] | None = None
+    """The mean and the standard deviation."""
+    lognormal: tuple[float, float] | None = None
+    """The median, and the standard deviation of the logarithm."""
+
+    @property
+    def stated(self) -> dict[str, tuple[float, float]]:
+        """As the job file has it."""
+        return {form: numbers for form, numbers in vars(self).items() if numbers is not None}
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,8 @@ class Range:
     guess: float | None = None
     per_experiment: bool = False
     """For a parameter: whether each experiment has a value of its own."""
+    prior: Prior | None = None
+    """None is flat within the bounds, whatever the scale."""
 
 
 Quantity = float | Range | str
@@ -78,7 +95,7 @@ class FitOptions:
     objective: Annotated[ObjectiveName, FILTER_FOR_RELEASED_CLIENTS] = "auto"
     noise: NoiseName = "per_output"
     loss: Loss = "squared"
-    intervals: Intervals = "covariance"
+    intervals: Annotated[Intervals, StandIn("posterior", "covariance")] = "covariance"
     holdout: Annotated[float, Within(0, 0.5, "a share from 0 to 0.5")] = 0.2
     order_test: bool = True
     # The filter's noise: one number for all, or some by name. What is left out is estimated.
@@ -92,10 +109,16 @@ class FitOptions:
     unknown_past: bool = True
     noise_by_output: Mapping[str, NoiseName] = field(default_factory=dict)
     """In place of `noise`, for those outputs."""
+    effective_samples: Annotated[
+        int | None, Bits(32), Within(400, 10_000, "one from 400 to 10,000")
+    ] = None
+    """How many independent samples the posterior's should be worth."""
 
     def without_diagnostics(self) -> Self:
         """The same estimates, with none of the further fits that only assess them."""
-        return replace(self, intervals="covariance", holdout=0.0, order_test=False)
+        return replace(
+            self, intervals="covariance", effective_samples=None, holdout=0.0, order_test=False
+        )
 
 
 @dataclass(frozen=True)

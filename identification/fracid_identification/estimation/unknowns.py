@@ -4,13 +4,15 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from fracid_identification.estimation.specification import Prior
+
 Role = Literal["parameter", "order", "initial", "gain", "noise"]
 """An order may be shared by several states. An initial slope counts as an initial value."""
 
 
 @dataclass(frozen=True)
 class Unknown:
-    """A quantity that the job leaves open, or that an objective adds. Its prior is flat."""
+    """A quantity that the job leaves open, or that an objective adds."""
 
     role: Role
     lower: float
@@ -26,3 +28,5 @@ class Unknown:
     """The part of the bounds that a search covers; least squares may leave it."""
     stride: float = math.inf
     """The most that one step of least squares may move its coordinate."""
+    prior: Prior | None = None
+    """None is flat within the bounds: in the value, or for a level of noise in its coordinate."""

@@ -93,6 +93,13 @@ class LeastSquares(Objective):
         return objective
 
     def losses(self, points: Floats) -> Floats:
+        sums = self._sums_of_squares(points)
+        return self.penalised(sums, self.priors.deviances(points)) if self.priors else sums
+
+    def penalised(self, losses: Floats, added: Floats) -> Floats:
+        return losses + added if self.stated.all() else super().penalised(losses, added)
+
+    def _sums_of_squares(self, points: Floats) -> Floats:
         if self.problem.noise.subtracts and not self.robust:
             values = self.space.values(points)
             total = self.solvers[0].losses(values)
@@ -127,7 +134,7 @@ class LeastSquares(Objective):
         )
         return Residuals(self.problem, runs, self.signal_variances)
 
-    def normal_equations(
+    def likelihood_equations(
         self, points: Floats, free: Integers, central: bool = False
     ) -> NormalEquations:
         """Summed without storing the Jacobian."""
@@ -182,13 +189,17 @@ class LeastSquares(Objective):
         return pseudo_inverse(information[own, own], self.space.sizes(point)[own])
 
     def uncertainty(self, point: Floats) -> Uncertainty:
-        plain, count = self.plain, self.counts.sum()
-        equations = plain.normal_equations(point[None], np.arange(len(point)), central=True)
+        plain, count, free = self.plain, self.counts.sum(), np.arange(len(point))
+        measured = plain.likelihood_equations(point[None], free, central=True)
+        equations = self.with_priors(measured, point[None], free)
         finite = np.isfinite(equations.deviance[0])
         information = np.where(finite, equations.information[0], 0.0)
         sizes, own = self.space.sizes(point), slice(self.space.estimated)
         inverse, flat_directions = self.invert(point, information)
         spare = count - (len(point) - len(flat_directions))
+        if self.priors and spare > 0:
+            # What the priors determine costs the residuals no degree of freedom.
+            spare += np.diag(inverse) @ np.square(self.priors.slopes(point))[own]
         if len(point) > self.space.estimated:
             # Held gains would pin the scale of a hidden state that the data leave open.
             flat_directions = pseudo_inverse(information, sizes)[1][:, own]
@@ -206,12 +217,18 @@ class LeastSquares(Objective):
             square = np.mean(residuals**2) + plain.rounding_variance
             factor *= self.robust.variance(residuals) / square
         covariance, freedom = plain.covariance(point, inverse) if finite else (inverse, np.inf)
+        if self.priors and finite and 0 < factor < np.inf:
+            # The factor corrects the noise's variance, and leaves the priors' as they were stated.
+            corrected = measured._replace(information=measured.information / factor)
+            information = self.with_priors(corrected, point[None], free).information[0]
+            covariance, factor = self.invert(point, information)[0], 1.0
         return Uncertainty(
             deviance=float(equations.deviance[0]),
             covariance=covariance * factor,
             naive_errors=np.sqrt(np.abs(np.diag(inverse))),
             flat_directions=flat_directions,
             quantile=quantile(min(spare, freedom)),
+            prior_shares=self.priors.shares(point, covariance),
         )
 
     def covariance(self, point: Floats, inverse: Floats) -> tuple[Floats, float]:

@@ -11,9 +11,11 @@ import numpy as np
 from fracid_identification.arrays import Flags, Floats, Integers
 from fracid_identification.estimation.objectives.formulation import Formulation
 from fracid_identification.estimation.objectives.normal_equations import (
+    Dense,
     NormalEquations,
     bounded_step,
 )
+from fracid_identification.estimation.objectives.priors import Priors
 from fracid_identification.estimation.objectives.residuals import Residuals
 from fracid_identification.estimation.objectives.space import Space
 from fracid_identification.estimation.objectives.totals import solver_as_measured
@@ -32,6 +34,8 @@ _MOST_RELEASES = 16
 _ROUNDING = 1e-28
 """A share of the signal's variance: residuals below it are the arithmetic's own."""
 _RELEASE = "release.time"
+_STEEPEST = 50.0
+"""An exponent. Beyond it a prior's factor on a loss grows linearly, so as not to overflow."""
 
 
 class Releases(NamedTuple):
@@ -67,6 +71,8 @@ class Objective(ABC):
     """...and only this share of each record's samples."""
     burn_in: float = 0.0
     """Samples within this time of the start steer the model but are not scored."""
+    informed: bool = True
+    """Whether the stated priors count."""
 
     @classmethod
     @abstractmethod
@@ -89,10 +95,10 @@ class Objective(ABC):
         """What a search minimises: a sum of squares or its equivalent, infinite on divergence."""
 
     @abstractmethod
-    def normal_equations(
+    def likelihood_equations(
         self, points: Floats, free: Integers, central: bool = False
     ) -> NormalEquations:
-        """The quadratic model in the `free` coordinates."""
+        """The quadratic model of the measurements alone, in the `free` coordinates."""
 
     @abstractmethod
     def residuals(self, point: Floats) -> Residuals:
@@ -109,6 +115,52 @@ class Objective(ABC):
     @abstractmethod
     def noise(self, values: Floats, residuals: Residuals) -> Noise:
         """The disturbances at the estimate."""
+
+    def normal_equations(
+        self, points: Floats, free: Integers, central: bool = False
+    ) -> NormalEquations:
+        """The quadratic model in the `free` coordinates, of the measurements and the priors."""
+        return self.with_priors(self.likelihood_equations(points, free, central), points, free)
+
+    def with_priors(
+        self, equations: NormalEquations, points: Floats, free: Integers
+    ) -> NormalEquations:
+        """The `equations` of the likelihood, as those of the posterior."""
+        if not (priors := self.priors):
+            return equations
+        added = priors.deviances(points)
+        possible = np.isfinite(added)[:, None]  # A lognormal prior rules out a bound at zero.
+        residuals = np.where(possible, priors.residuals(points)[:, free], 0.0)
+        slopes = np.where(possible, priors.slopes(points)[:, free], 0.0)
+        curvatures = np.square(slopes)[:, :, None] * self.structure(free).identity(len(free))
+        return NormalEquations(
+            equations.deviance + added,
+            self.penalised(equations.loss, added),
+            equations.gradient + residuals * slopes,
+            equations.information + curvatures,
+        )
+
+    def penalised(self, losses: Floats, added: Floats) -> Floats:
+        """The losses whose deviances are greater by `added`: those go as their logarithms."""
+        exponents = added / max(self.counts.sum(), 1)
+        factors = np.exp(np.minimum(exponents, _STEEPEST)) * np.maximum(exponents / _STEEPEST, 1)
+        return np.fmin(losses * factors, np.inf)
+
+    def structure(self, free: Integers) -> Dense:
+        """How the information in the `free` coordinates is stored."""
+        return Dense()
+
+    def for_sampling(self, point: Floats) -> "Objective":
+        """The one whose posterior is sampled about the estimate. Its information is dense."""
+        return self
+
+    def exact_deviances(self, points: Floats) -> Floats:
+        """-2 log likelihood up to a constant, with no weight held at that of the estimate."""
+        return self.likelihood_equations(points, np.empty(0, np.int64)).deviance
+
+    def noise_samples(self, values: Floats) -> dict[str, Floats]:
+        """The levels of noise that are unknowns of its own, for each row of `values`."""
+        return {}
 
     def propose(
         self, free: Integers, gradient: Floats, information: Floats, damping: Floats, *room: Floats
@@ -127,8 +179,8 @@ class Objective(ABC):
         return replace(self, formulation=replace(fresh, magnitudes=self.formulation.magnitudes))
 
     def comparable(self) -> Self:
-        """The same without any margin of safety, which would count against it beside a rival."""
-        return self
+        """The same without priors or any margin of safety, which a rival would not share."""
+        return replace(self, informed=False) if self.priors else self
 
     def relaxed(self, point: Floats) -> Floats:
         """A start from which least squares can reach the minimum, even if that is far off."""
@@ -148,7 +200,7 @@ class Objective(ABC):
         return self.solver(index, dynamics), points
 
     def deviance(self, point: Floats) -> float:
-        """-2 log likelihood of the scaled residuals, up to a constant."""
+        """-2 log likelihood of the scaled residuals and the priors, up to a constant."""
         return float(self.normal_equations(point[None], np.empty(0, np.int64)).deviance[0])
 
     def log_density(self, deviance: float) -> float:
@@ -185,6 +237,10 @@ class Objective(ABC):
 
     def with_uncertainty(self, point: Floats, uncertainty: Uncertainty) -> Self:
         """The same, with any bands about its paths allowing for the error of the estimate."""
+        return self
+
+    def with_errors(self, axes: Floats) -> Self:
+        """Likewise, given rows of changes to the values whose squares add up to the covariance."""
         return self
 
     def is_near_noise(self, residuals: Residuals) -> bool:
@@ -253,6 +309,10 @@ class Objective(ABC):
     def detailed(self) -> Flags:
         """The coordinates that are few enough for each to be refitted, or paired with each."""
         return self.space.everything
+
+    @cached_property
+    def priors(self) -> Priors:
+        return Priors(self.space, self.problem.unknowns.values() if self.informed else ())
 
     @cached_property
     def scales(self) -> Floats:

@@ -44,12 +44,17 @@ class PopulationObjective(TrajectoryObjective):
         for index, _, residuals in self.scaled_residuals(points):
             sums[index] += np.square(residuals).sum(axis=(0, 1))
         diverged = np.array([solver.diverged() for solver in self.solvers])
-        return np.where(diverged, np.inf, np.fmin(sums, np.inf))
+        sums = np.where(diverged, np.inf, np.fmin(sums, np.inf))
+        if self.priors:
+            variance = 1.0 if self.stated.all() else sums.min(axis=1).sum() / self.counts.sum()
+            squares = np.square(self.priors.residuals(points)).T
+            np.add.at(sums, self.owners[~self.shared], variance * squares[~self.shared])
+        return np.fmin(sums, np.inf)
 
-    def normal_equations(
+    def likelihood_equations(
         self, points: Floats, free: Integers, central: bool = False
     ) -> NormalEquations:
-        blocks = self._blocks(free)
+        blocks = self.structure(free)
         stencil, widths = difference_stencil(
             self.formulation, points, free, central, blocks.colours
         )
@@ -76,7 +81,7 @@ class PopulationObjective(TrajectoryObjective):
     def propose(
         self, free: Integers, gradient: Floats, information: Floats, damping: Floats, *room: Floats
     ) -> tuple[Floats, Floats]:
-        blocks = self._blocks(free)
+        blocks = self.structure(free)
         step = bounded_step(gradient, information, damping, *room, structure=blocks)
         return step, -2 * (step * gradient).sum(axis=1) - blocks.curvature(information, step)
 
@@ -90,9 +95,9 @@ class PopulationObjective(TrajectoryObjective):
         )
 
     def invert(self, point: Floats, information: Floats) -> tuple[Floats, Floats]:
-        return self._blocks(np.arange(len(point))).pseudo_inverse(
+        return self.structure(np.arange(len(point))).pseudo_inverse(
             information, self.space.sizes(point)
         )
 
-    def _blocks(self, free: Integers) -> Blocks:
+    def structure(self, free: Integers) -> Blocks:
         return Blocks(self.owners[free], len(self.problem.records))

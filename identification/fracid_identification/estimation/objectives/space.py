@@ -79,6 +79,13 @@ class Space:
         points[..., self._asinh] = np.arcsinh(values[..., self._asinh] / self._units)
         return points
 
+    def slopes(self, points: Floats) -> Floats:
+        """The derivative of each value by its coordinate."""
+        slopes = np.ones_like(points)
+        slopes[..., self.logarithmic] = np.exp(points[..., self.logarithmic])
+        slopes[..., self._asinh] = self._units * np.cosh(points[..., self._asinh])
+        return slopes
+
     def sizes(self, points: Floats) -> Floats:
         """What a relative change of each coordinate is relative to; never zero."""
         sizes = np.abs(points)

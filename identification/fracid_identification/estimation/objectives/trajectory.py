@@ -27,6 +27,33 @@ class TrajectoryObjective(LeastSquares):
     def of(cls, problem: Problem, pool: ThreadPool) -> Self:
         return cls(Formulation.of(problem, pool, {}), problem.integrator)
 
+    def for_sampling(self, point: Floats) -> "TrajectoryObjective":
+        """A stated sigma that the residuals refute is widened, as it is for the covariance."""
+        excess = self.excess_scatter(self.residuals(point))
+        levels = self.scales * [excess.get(name, 1.0) for name in self.problem.outputs]
+        return TrajectoryObjective(
+            self.formulation, self.integrator, separate=self.separate, noise_levels=levels
+        )
+
+    def exact_deviances(self, points: Floats) -> Floats:
+        """Under Jeffreys's prior, to integrate an unknown variance out is to profile it out."""
+        values, noise = self.space.values(points), self.problem.noise
+        sums, normalisation = np.zeros((len(self.scales), len(points))), np.zeros(len(points))
+        for index, solver in enumerate(self.solvers):
+            measured = self.problem.records[index].measured
+            for rows, predicted in solver.outputs(values):
+                errors = self.errors(index, rows, predicted)
+                if (held := self.formulation.magnitudes[index]) is not None:
+                    own = noise.magnitudes(measured[rows, :, None], predicted)
+                    assert own is not None
+                    scored = self.weights[index][rows, :, None] > 0
+                    ratios = np.where(scored, own / held[rows, :, None], 1.0)
+                    errors /= ratios
+                    normalisation += 2 * np.log(ratios).sum(axis=(0, 1))
+                sums += np.square(errors).sum(axis=0)
+        deviances = self.deviances(sums.T, self.variances(sums.T)) + normalisation
+        return np.fmin(deviances + self.overflows(), np.inf)
+
     def continuation_horizons(self) -> list[float]:
         horizons = [_FIRST_HORIZON * self.problem.timescale]
         while 2 * horizons[-1] < self.problem.longest_span:

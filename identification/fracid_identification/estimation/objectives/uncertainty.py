@@ -29,6 +29,8 @@ class Uncertainty:
     """Rows along which the fit does not change, in shares of equal effect on the residuals."""
     quantile: float
     """The half-width of a 95% interval in standard errors; NaN if no residual is spare."""
+    prior_shares: Floats | None = None
+    """The part of each variance that the priors' uncertainty causes; None without priors."""
 
     @property
     def flat(self) -> Flags:
@@ -39,17 +41,33 @@ class Uncertainty:
     @property
     def axes(self) -> Floats:
         """Rows, each one standard error long, whose squares add up to the covariance."""
-        covariance = np.nan_to_num(self.covariance, posinf=0, neginf=0)
-        units = np.sqrt(np.abs(np.diag(covariance))) + np.sqrt(TINY)
-        variances, directions = np.linalg.eigh(covariance / units / units[:, None])
-        axes: Floats = (directions * np.sqrt(np.maximum(variances, 0))).T * units
-        return axes
+        return principal_axes(np.nan_to_num(self.covariance, posinf=0, neginf=0))
 
     @property
     def errors(self) -> Floats:
         """Standard errors; infinite where there is none."""
         errors = np.sqrt(np.abs(np.diag(self.covariance)))
         return np.where(self.flat | np.isnan(errors * self.quantile), np.inf, errors)
+
+    @property
+    def reaches(self) -> Floats:
+        """The half-widths of the 95% intervals.
+
+        Student's t allows for an estimated variance, which a prior's is not. Its excess over the
+        normal quantile goes as the inverse of Satterthwaite's (1946) degrees of freedom.
+        """
+        if self.prior_shares is None:
+            return self.quantile * self.errors
+        normal = quantile(np.inf)
+        return (normal + (self.quantile - normal) * np.square(1 - self.prior_shares)) * self.errors
+
+
+def principal_axes(covariance: Floats) -> Floats:
+    """Rows whose squares add up to `covariance`, however its units differ."""
+    units = np.sqrt(np.abs(np.diag(covariance))) + np.sqrt(TINY)
+    variances, directions = np.linalg.eigh(covariance / units / units[:, None])
+    axes: Floats = (directions * np.sqrt(np.maximum(variances, 0))).T * units
+    return axes
 
 
 def quantile(freedom: float) -> float:

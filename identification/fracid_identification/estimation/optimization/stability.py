@@ -30,6 +30,8 @@ def check_stability(objective: Objective, point: Floats, uncertainty: Uncertaint
     reach = np.nan_to_num(uncertainty.quantile * uncertainty.errors, posinf=0)
     if problem.fit.intervals == "profile":  # It may go as far as the bounds.
         reach = space.widths[:own]
+    elif problem.fit.intervals == "posterior":  # Its tails must be solved too.
+        reach = np.fmin(2 * uncertainty.reaches, space.widths[:own])
     random = np.random.default_rng((problem.seed, _STREAM))
     drawn = space.values(random.uniform(space.lower, space.upper, (_DRAWS, len(point))))
 

@@ -12,6 +12,7 @@ from fracid_identification.estimation.optimization.polish import Polished
 from fracid_identification.estimation.problem import Problem
 from fracid_identification.estimation.reporting.estimates import identifiable
 from fracid_identification.estimation.reporting.order_test import Verdict
+from fracid_identification.estimation.reporting.priors import prior_conflicts
 from fracid_identification.estimation.result import FitWarning
 
 _TRADING = 0.9
@@ -44,6 +45,7 @@ def find_warnings(
         *_model_mismatch(verdict.mismatch),
         *_poor_forecast(shortfall),
         *_order_not_established(verdict),
+        *prior_conflicts(polished),
         *_not_converged(polished),
         *islice(_not_identifiable(polished), _MOST_NAMED),
         *islice(_at_bound(polished), _MOST_NAMED),

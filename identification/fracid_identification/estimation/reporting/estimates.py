@@ -27,7 +27,7 @@ def make_estimates(run: Run, polished: Polished) -> dict[str, Estimate]:
     objective, point, uncertainty = polished.objective, polished.point, polished.uncertainty
     space, errors = objective.space, uncertainty.errors
     reach = np.zeros(len(point))
-    np.multiply(uncertainty.quantile, errors, out=reach[: len(errors)], where=np.isfinite(errors))
+    reach[: len(errors)] = np.where(np.isfinite(errors), uncertainty.reaches, 0.0)
     ends = np.array([point - reach, point + reach])
     if run.problem.fit.intervals == "profile":
         for index in np.flatnonzero(
@@ -36,7 +36,7 @@ def make_estimates(run: Run, polished: Polished) -> dict[str, Estimate]:
             run.tracker.stage = f"profiling {space.names[index]}"
             ends[:, index] = profile_interval(run, objective, polished.minimum, uncertainty, index)
             ends[:, index] += point[index] - polished.minimum[index]
-    else:
+    elif run.problem.fit.intervals == "covariance":
         _open_ends(run, polished, ends)
     ends = np.clip(ends, space.lower, space.upper)
     values, intervals = space.values(point), space.values(ends).T.tolist()
@@ -52,7 +52,7 @@ def make_estimates(run: Run, polished: Polished) -> dict[str, Estimate]:
             std_error=float(errors[index]) if known else None,
             interval=(low, high) if known else None,
             identifiable=determined,
-            differs_from_one=_differs_from_one(polished, index, low, high, known)
+            differs_from_one=known and differs_from_one(polished, index, low, high)
             if run.problem.unknowns[name].role == "order"
             else None,
         )
@@ -96,8 +96,8 @@ def make_correlations(polished: Polished) -> dict[tuple[str, str], float]:
     }
 
 
-def _differs_from_one(polished: Polished, index: int, low: float, high: float, known: bool) -> bool:
+def differs_from_one(polished: Polished, index: int, low: float, high: float) -> bool:
     """An interval that only a bound keeps from 1 proves nothing."""
     space = polished.objective.space
     lower, upper = space.value_bounds[:, index]
-    return known and bool(high < min(1, upper) or low > max(1, lower))
+    return bool(high < min(1, upper) or low > max(1, lower))

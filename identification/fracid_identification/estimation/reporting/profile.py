@@ -29,7 +29,7 @@ def profile_interval(
     """The 95% interval of one coordinate. An end that the data do not close is the bound."""
     from scipy.optimize import brentq  # which takes longer to import than a small fit to run
 
-    reach = uncertainty.quantile * uncertainty.errors[index]
+    reach = uncertainty.reaches[index]
     rise, lowest = _allowed_rise(objective, uncertainty, index), objective.deviance(point)
     others = objective.fitted & (np.arange(len(point)) != index)
 
@@ -81,7 +81,9 @@ def _allowed_rise(objective: Objective, uncertainty: Uncertainty, index: int) ->
     """The deviance that a linear model adds at the covariance interval's ends.
 
     For least squares this is the exact F test; otherwise it carries over the covariance's
-    corrections.
+    corrections. The priors' part has no variance to adapt, and stays quadratic.
     """
-    count, reach = objective.counts.sum(), uncertainty.quantile * uncertainty.errors[index]
-    return float(count * np.log1p((reach / uncertainty.naive_errors[index]) ** 2 / count))
+    count, reach = objective.counts.sum(), uncertainty.reaches[index]
+    rise = (reach / uncertainty.naive_errors[index]) ** 2
+    share = 0.0 if uncertainty.prior_shares is None else uncertainty.prior_shares[index]
+    return float(count * np.log1p((1 - share) * rise / count) + (share * rise if share else 0.0))

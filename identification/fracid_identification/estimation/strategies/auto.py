@@ -185,7 +185,7 @@ def _is_sensitive(found: Minimum) -> bool:
         np.flatnonzero(objective.space.having("parameter", "order")),
         objective.counts.sum(),
     )
-    equations = objective.normal_equations(found.point[None], free)
+    equations = objective.likelihood_equations(found.point[None], free)
     # The outputs' change, in spreads, for a unit relative change in each parameter.
     squares = np.diag(equations.information[0]) * equations.loss[0] / count**2
     changes = (

@@ -17,6 +17,7 @@ from fracid_identification.estimation.specification import (
     own_name,
 )
 from fracid_identification.estimation.unknowns import Role, Unknown
+from fracid_identification.estimation.validation.bayesian import check_prior
 from fracid_identification.estimation.validation.checks import LARGEST, at_most, choice, finite
 from fracid_identification.limits import Limits
 from fracid_identification.models.catalogue import TemplateValue
@@ -295,11 +296,14 @@ class Quantities:
         if not self._measured_start:
             raise InputError(field, "a simulation needs a number here, not bounds")
         _check_range(quantity, field)
+        check_prior(quantity, field)
         if quantity.per_experiment and experiment is None:
             reason = "only a parameter can be so; make the order a parameter's name"
             raise InputError(f"{field}.per_experiment", reason)
         lower, upper, scale, guess = quantity.lower, quantity.upper, quantity.scale, quantity.guess
-        self.unknowns[estimate] = Unknown(role, lower, upper, scale, guess, experiment)
+        self.unknowns[estimate] = Unknown(
+            role, lower, upper, scale, guess, experiment, prior=quantity.prior
+        )
         return (estimate,)
 
 

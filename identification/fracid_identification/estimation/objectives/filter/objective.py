@@ -134,7 +134,9 @@ class FilterObjective(Objective):
         return other, np.maximum(point, other.space.lower)
 
     def comparable(self) -> Self:
-        return replace(self, cautious=False) if self.cautious else self
+        return (
+            replace(super().comparable(), cautious=False) if self.cautious else super().comparable()
+        )
 
     def relaxed(self, point: Floats) -> Floats:
         """A filter that trusts a wrong model loses the record, and its likelihood is then chaos."""
@@ -217,7 +219,7 @@ class FilterObjective(Objective):
     def losses(self, points: Floats) -> Floats:
         return self.normal_equations(points, np.empty(0, np.int64)).loss
 
-    def normal_equations(
+    def likelihood_equations(
         self, points: Floats, free: Integers, central: bool = False
     ) -> NormalEquations:
         stencil, widths = difference_stencil(self.formulation, points, free, central)
@@ -237,7 +239,7 @@ class FilterObjective(Objective):
         free = np.union1d(own, np.flatnonzero(sizes | (self.fitted & ~space.at_bounds(point))))
         stencil, widths = difference_stencil(self.formulation, point[None], free, central=True)
         scores = Scores(widths, group=max(1, int(self.counts.sum()) // GROUPS))
-        equations = self._equations(stencil, scores)
+        equations = self.with_priors(self._equations(stencil, scores), point[None], free)
         return assess(self, point, free, equations, np.hstack(scores.gradients))
 
     def with_uncertainty(self, point: Floats, uncertainty: Uncertainty) -> Self:
@@ -245,6 +247,9 @@ class FilterObjective(Objective):
         return replace(
             self, shifts=self.space.unbounded(point + moves) - self.space.unbounded(point)
         )
+
+    def with_errors(self, axes: Floats) -> Self:
+        return replace(self, shifts=_SHIFT * axes)
 
     def is_near_noise(self, residuals: Residuals) -> bool:
         """Under the search's process noise even the true model's errors are well above it."""
@@ -278,6 +283,17 @@ class FilterObjective(Objective):
                 for levels, names in zip(self.active, owners, strict=True)
             )
         )
+
+    def noise_samples(self, values: Floats) -> dict[str, Floats]:
+        scope = {name: np.array([v]) for name, v in self.problem.dynamics[0].constants.items()}
+        scope |= dict(zip(self.space.names, values.T, strict=True))
+        fitted = set(np.array(self.space.names)[self.fitted & self.space.having("noise")])
+        return {
+            f"noise.{kind}.{name}": evaluate(level, scope)
+            for kind, levels in self.active._asdict().items()
+            for name, level in levels.items()
+            if fitted & set(names_in(level))
+        }
 
     def solve(self, solver: Solver, index: int, values: Floats, first: int = 0) -> Trajectory:
         assert isinstance(solver, FilterSolver)

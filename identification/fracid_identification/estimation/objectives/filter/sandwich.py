@@ -31,6 +31,7 @@ def assess(
     inverse, flat_directions = pseudo_inverse(information, objective.space.sizes(point)[free])
     covariance = inverse[own, own]
     naive = np.sqrt(np.abs(np.diag(covariance)))
+    shares = objective.priors.shares(point, covariance)
 
     length = sum(record.span for record in problem.records) / problem.timescale
     blocks = min(int(length / _BLOCK_TIMESCALES), _MOST_BLOCKS, scores.shape[1])
@@ -38,6 +39,10 @@ def assess(
         firsts = np.linspace(0, scores.shape[1], blocks, endpoint=False).astype(int)
         shifts = inverse[own] @ np.nan_to_num(np.add.reduceat(scores, firsts, axis=1))
         scatter = np.sqrt(np.square(shifts).sum(axis=1) * blocks / (blocks - 1))
+        if shares is not None:
+            # At the estimate the scores add up to the priors' pull, which is no scatter.
+            centred = (shifts - shifts.mean(axis=1, keepdims=True)) ** 2
+            scatter = np.sqrt(centred.sum(axis=1) * blocks / (blocks - 1) + shares * naive**2)
         excess = scatter / (naive + TINY)
         shown = excess**2 > chdtri(blocks - 1, _CHANCE) / (blocks - 1)
         # The scatter of few blocks is itself uncertain, which Student's t allows for.
@@ -51,4 +56,5 @@ def assess(
         naive_errors=naive,
         flat_directions=flat_directions[:, own],
         quantile=quantile(spare),
+        prior_shares=shares,
     )

@@ -1,0 +1,149 @@
+"""The interval about a prediction: from the posterior's samples, or else from the covariance."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from fracid.finished_fit import FinishedFit, Prediction
+from fracid.fitted_job import quantities_of
+from fracid_identification.arrays import Floats
+from fracid_identification.errors import InputError
+from fracid_identification.estimation.ensembles import simulate_each
+from fracid_identification.estimation.objectives.uncertainty import principal_axes
+from fracid_identification.estimation.result import Trajectory
+from fracid_identification.estimation.specification import Range, Specification
+from fracid_identification.estimation.validation.checks import at_most
+
+_MOST_VALUES = 32_000_000
+"""Of all the solutions together: a quarter of a gigabyte."""
+_FEWEST_DRAWS = 400
+_SHIFT, _LEAST_SHIFT = 1e-3, 1e-7
+"""A finite difference: in standard errors, and relative to the value."""
+_PREFIXES = {
+    "parameters": "",
+    "orders": "order.",
+    "initial": "initial.",
+    "initial_slope": "initial_slope.",
+}
+"""Of the unknowns of a job with one experiment."""
+
+
+@np.errstate(all="ignore")
+def around_simulation(
+    result: FinishedFit,
+    index: int,
+    job: Specification,
+    given: Sequence[str],
+    path: Trajectory,
+    level: float,
+) -> Prediction:
+    """`job` gave the `path`. Its initial values of the states `given` are not the estimates."""
+    estimates, bounds = dict[str, str](), dict[str, Range]()
+    for table, entries in quantities_of(result.resolved, index).items():
+        for key, (name, quantity) in entries.items():
+            if isinstance(quantity, Range) and not (table == "initial" and key in given):
+                opened: dict[str, Any] = {table: {**getattr(job, table), key: quantity}}
+                job = replace(job, **opened)
+                estimates[_PREFIXES[table] + key], bounds[name] = name, quantity
+    centre = np.column_stack([*path.states.values(), *path.outputs.values()])
+    if not estimates:
+        return _with_ends(path, centre, centre)
+
+    def solve(values: Mapping[str, Floats]) -> Floats:
+        return simulate_each(job, path.times, {own: values[n] for own, n in estimates.items()})
+
+    needed = _FEWEST_DRAWS if result.posterior else len(bounds) + 1
+    at_most(needed * centre.size, _MOST_VALUES, "interval", "values", "ask for fewer times")
+    if result.posterior:
+        samples = result._samples()
+        count = len(samples[next(iter(bounds))])
+        rows = np.linspace(0, count - 1, min(count, _MOST_VALUES // centre.size)).astype(int)
+        solutions = solve({name: samples[name][rows] for name in bounds})
+        # A draw that diverged may have gone either way.
+        tail, ranked = int((1 - level) / 2 * len(rows)), np.sort(solutions)
+        lost = np.isnan(ranked).sum(axis=2)
+        low = np.take_along_axis(ranked, np.maximum(tail - lost, 0)[..., None], 2)[..., 0]
+        high = ranked[..., len(rows) - 1 - tail]
+        open_ended = lost > tail
+        return _with_ends(
+            path, np.where(open_ended, -np.inf, low), np.where(open_ended, np.inf, high)
+        )
+
+    axes = error_axes(result, list(bounds))
+    values = np.array([result.estimates[name].value for name in bounds])
+    lower, upper = np.array([(each.lower, each.upper) for each in bounds.values()]).T
+    shifts = np.maximum(_SHIFT * np.linalg.norm(axes, axis=0), _LEAST_SHIFT * np.abs(values))
+    shifts = np.where(shifts > 0, shifts, _LEAST_SHIFT * (upper - lower))
+    shifts = np.where(values > (lower + upper) / 2, -shifts, shifts)
+    solutions = solve(
+        dict(zip(bounds, np.vstack([values, values + np.diag(shifts)]).T, strict=True))
+    )
+    slopes = (solutions[..., 1:] - solutions[..., :1]) / shifts
+    return _about(result, path, np.linalg.norm(slopes @ axes.T, axis=2), level)
+
+
+def around_filtered(result: FinishedFit, path: Trajectory, level: float) -> Prediction:
+    """From the deviations that the path has."""
+    if not path.state_deviations:
+        raise InputError(
+            "interval",
+            f"a {result.objective} fit cannot tell how much noise its record has steered into "
+            'it; fit with objective = "filter", or give initial values to run free from',
+        )
+    deviations = [*path.state_deviations.values(), *path.output_deviations.values()]
+    return _about(result, path, np.column_stack(deviations), level)
+
+
+def error_axes(result: FinishedFit, names: Sequence[str]) -> Floats:
+    """Rows whose squares add up to the covariance of these estimates."""
+    for name in names:
+        estimate = result.estimates[name]
+        if estimate.std_error is None or not estimate.identifiable:
+            raise InputError(
+                "interval",
+                f"the fit has no covariance for {name}; fix it, give it a prior, or let a fit "
+                'with intervals = "posterior" finish',
+            )
+    errors = np.array([result.estimates[name].std_error for name in names], np.float64)
+    correlations = np.eye(len(names))
+    for i, j in combinations(np.flatnonzero(errors).tolist(), 2):
+        pair = result.correlations.get(
+            (names[i], names[j]), result.correlations.get((names[j], names[i]))
+        )
+        if pair is None:
+            raise InputError(
+                "interval",
+                f"the fit has too many unknowns to keep how {names[i]} and {names[j]} correlate; "
+                "fit fewer experiments together",
+            )
+        correlations[i, j] = correlations[j, i] = pair
+    return principal_axes(correlations * errors * errors[:, None])
+
+
+def _about(result: FinishedFit, path: Trajectory, deviations: Floats, level: float) -> Prediction:
+    centre = np.column_stack([*path.states.values(), *path.outputs.values()])
+    reach = np.fmin(stdtrit(_freedom(result), (1 + level) / 2) * deviations, np.inf)
+    return _with_ends(path, centre - reach, centre + reach)
+
+
+def _freedom(result: FinishedFit) -> float:
+    """That of the noise's variance; infinite if that was stated."""
+    sigma, records = result.resolved.fit.sigma or {}, result.resolved.data
+    stated = not isinstance(sigma, Mapping) or all(
+        name in sigma or name in record.sigma for record in records for name in record.outputs
+    )
+    if stated or result.scored_samples is None:
+        return np.inf
+    return max(result.scored_samples - len(result.estimates), 1)
+
+
+def _with_ends(path: Trajectory, lower: Floats, upper: Floats) -> Prediction:
+    """The ends are by time, and by state and then output."""
+    ends = iter(zip(lower.T, upper.T, strict=True))
+    states = {name: next(ends) for name in path.states}
+    outputs = {name: next(ends) for name in path.outputs}
+    return Prediction(**vars(path), state_intervals=states, output_intervals=outputs)
