@@ -9,7 +9,7 @@ import click
 from fracid.display.text import printable
 from fracid_identification import VERSION
 from fracid_identification.errors import FracidError
-from fracid_service.cli import catalogue, compare, init, local, programs, remote, report
+from fracid_service.cli import catalogue, compare, init, local, programs, remote, report, samples
 from fracid_service.cli.exits import INTERRUPTED, exit_status
 from fracid_service.cli.streams import note
 
@@ -38,6 +38,7 @@ class _Commands(click.Group):
         local.discover,
         local.select,
         report.report,
+        samples.samples,
         local.simulate,
         compare.compare,
         catalogue.models,

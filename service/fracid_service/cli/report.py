@@ -45,24 +45,29 @@ def report(
     The job is looked for on the server, and then among those that `fracid fit` stored here.
     With --server or --database-url, only there.
     """
+    check_report_path(output, "--output")
+    write_report(find_job(job_id, server, token, tls_ca, database_url), output, "--output")
+
+
+def find_job(
+    job_id: str, server: str | None, token: str | None, tls_ca: str | None, database_url: str | None
+) -> JobStatus:
+    """In full: from the server, or else from among those that were fitted here."""
     if server and database_url:
         raise InputError("--server", "cannot be given with --database-url; keep one of them")
-    check_report_path(output, "--output")
     if database_url:
-        write_report(_fetch_stored(job_id, database_url), output, "--output")
-        return
+        return _fetch_stored(job_id, database_url)
     try:
         with fracid.Client(server, token=token, tls_ca=tls_ca) as client:
-            job = client.get(job_id, full=True)
+            return client.get(job_id, full=True)
     except ServerError as on_server:
         if server:
             raise
         try:
-            job = _fetch_stored(job_id, None)
+            return _fetch_stored(job_id, None)
         except JobNotFoundError:
             reason = f"the job is not among those fitted here, and {on_server}"
             raise type(on_server)(on_server.code, reason) from None
-    write_report(job, output, "--output")
 
 
 def check_report_path(path: Path, flag: str) -> None:
