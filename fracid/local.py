@@ -198,7 +198,7 @@ def _run(
         try:
             result = result_of(run(resolved, controls), "SUCCEEDED", None, spec)
         except Stopped as stop:
-            best = stop.result and result_of(stop.result, "CANCELLED", None, spec)
+            best = result_of(stop.result, "CANCELLED", None, spec) if stop.result else None
             raise FitInterrupted(best) from None
     if interrupted.is_set():
         raise FitInterrupted(result)

@@ -28,7 +28,8 @@ def result_of(
 def _of_candidate(
     entry: plain.Ranked, found: plain.Result, state: State, fit: Specification | None
 ) -> Result:
-    return Result._of(found, state if entry.error else "SUCCEEDED", submitted=fit)
+    unranked: State = "CANCELLED" if state == "CANCELLED" else "FAILED"
+    return Result._of(found, unranked if entry.error else "SUCCEEDED", submitted=fit)
 
 
 def _candidate(entry: plain.Ranked, selection: Specification | None) -> Specification | None:

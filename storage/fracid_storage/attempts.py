@@ -12,7 +12,8 @@ from fracid_storage.columns import Now
 from fracid_storage.database import Database
 from fracid_storage.errors import SupersededError
 from fracid_storage.jobs import end_jobs
-from fracid_storage.records import UNFINISHED, Attempt, Outcome, State, StoredResult
+from fracid_storage.parts import PartStore
+from fracid_storage.records import KEPT, UNFINISHED, Attempt, Outcome, State, StoredResult
 from fracid_storage.tables import checkpoints, job_data, jobs
 
 
@@ -23,18 +24,25 @@ class AttemptStore:
         self._database = database
 
     def start(
-        self, job_id: str, worker_id: str, is_entitled: Callable[[], bool] = lambda: True
+        self,
+        job_id: str,
+        worker_id: str,
+        is_entitled: Callable[[], bool] = lambda: True,
+        *,
+        kept: bool = False,
     ) -> Attempt | None:
         """Take a job from whichever attempt had it; None if it has finished or is gone.
 
         Before a running attempt is displaced, `is_entitled` is asked with the job locked. If it
-        says no, this raises SupersededError and changes nothing.
+        says no, this raises SupersededError and changes nothing. A part that its whole has `kept`
+        is gone for everyone else.
         """
         state = sa.select(jobs.c.state).where(jobs.c.id == job_id).with_for_update()
         crashed = (jobs.c.state == State.RUNNING) & (jobs.c.worker_id != worker_id)
+        offered = jobs.c.queue == KEPT if kept else jobs.c.queue != KEPT
         take = (
             jobs.update()
-            .where(jobs.c.id == job_id, jobs.c.state.in_(UNFINISHED))
+            .where(jobs.c.id == job_id, jobs.c.state.in_(UNFINISHED), offered)
             .values(
                 state=State.RUNNING,
                 worker_id=worker_id,
@@ -63,6 +71,9 @@ class AttemptStore:
         with self._database.read() as connection:
             specification: bytes = connection.execute(query).scalar_one()
         return specification
+
+    def parts(self, attempt: Attempt) -> PartStore:
+        return PartStore(self._database, attempt.job_id)
 
     def is_suspect(self, job_id: str) -> bool:
         """Whether a job that is still wanted has been restarted after a crash, to no avail."""

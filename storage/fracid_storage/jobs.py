@@ -132,7 +132,13 @@ def end_jobs(
     ended = connection.scalars(update.returning(jobs.c.id)).all()
     if ended:
         connection.execute(checkpoints.delete().where(checkpoints.c.job_id.in_(ended)))
+        connection.execute(jobs.delete().where(jobs.c.owner.in_(list(map(owner_of_parts, ended)))))
     return bool(ended)
+
+
+def owner_of_parts(job_id: str) -> str:
+    """That of the jobs which a job makes. No caller's name has a colon."""
+    return f"job:{job_id}"
 
 
 def _count(connection: sa.Connection, state: State) -> int:

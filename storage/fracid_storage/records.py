@@ -17,6 +17,8 @@ class State(StrEnum):
 
 
 UNFINISHED = (State.QUEUED, State.RUNNING)
+KEPT = ""
+"""The queue of a part that its whole runs itself, and so no worker may start."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,24 @@ class Attempt:
     checkpoint: bytes | None
     seconds: float
     """The running time that led to the checkpoint."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """A job that another has made, as that one sees it."""
+
+    id: str
+    name: str
+    state: str
+    queue: str
+    attempt: int
+    worker_id: str | None
+    error: str
+    progress: bytes | None
+
+    @property
+    def finished(self) -> bool:
+        return self.state not in UNFINISHED
 
 
 @dataclass(frozen=True)

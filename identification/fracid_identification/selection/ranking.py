@@ -31,7 +31,7 @@ def rank(selection: Selection, standings: Sequence[Standing], decisions: Sequenc
     ranking = sorted(entries, key=lambda entry: math.inf if entry.bic is None else entry.bic)
     best = standings[ranking[0].index]
     assert best.result is not None
-    doubts = (*_wrong(best), *_incomplete(ranking), *_uncertain(ranking))
+    doubts = (*_wrong(best), *_incomplete(ranking), *_uncertain(ranking), *_upset(standings, best))
     return replace(
         best.result,
         ranking=tuple(ranking),
@@ -97,6 +97,22 @@ def _uncertain(ranking: Sequence[Ranked]) -> Iterator[FitWarning]:
     if others and warns(best.result, "CORRELATED_RESIDUALS"):
         yield FitWarning(
             "RANKING_UNCERTAIN",
-            f"The residuals of {best.name} are correlated, and BIC counts each as new evidence, so "
-            'the weights are too sure. If the noise is correlated, set objective = "filter".',
+            f"The residuals of {best.name} are correlated, so its weight is too sure, and is no "
+            "endorsement: all of these models may miss part of the dynamics. If it is the noise "
+            'that is correlated, set objective = "filter".',
         )
+
+
+def _upset(standings: Sequence[Standing], best: Standing) -> Iterator[FitWarning]:
+    """A second fit may end on a false minimum, which must not pass for a clear defeat."""
+    first, final = best.first_bic, best.bic
+    if first is None or final is None:
+        return
+    for each in standings:
+        led = each.first_bic is not None and each.first_bic < first
+        if led and each.bic is not None and each.bic >= final + _CLEARLY:
+            yield FitWarning(
+                "RANKING_UNCERTAIN",
+                f"{each.job.name} led {best.job.name} until they were fitted alike, so the order "
+                "depends on the objective. State fit.objective, and compare both of the rankings.",
+            )

@@ -114,7 +114,7 @@ class _Rounds:
     def _refit(self, jobs: Mapping[int, Specification]) -> dict[int, Standing]:
         fits = self._fit_all(list(jobs.values()), self._controls) if jobs else ()
         refitted = {
-            index: Standing.of(job, fitted, self.standings[index].doubted)
+            index: self.standings[index].after(job, fitted)
             for (index, job), fitted in zip(jobs.items(), fits, strict=True)
         }
         self._stop_if_unfinished(list(refitted.values()))

@@ -1,6 +1,6 @@
 """A candidate between the rounds of a selection."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fracid_identification.estimation.result import Result
 from fracid_identification.estimation.specification import Specification
@@ -15,13 +15,20 @@ class Standing:
     fitted: Fitted
     bic: float | None
     """What it is ranked by."""
+    first_bic: float | None
+    """That of its first fit, by the objective that suited it alone."""
     doubted: bool
     """Whether any of its fits showed the model to be wrong."""
 
     @classmethod
-    def of(cls, job: Specification, fitted: Fitted, doubted: bool = False) -> "Standing":
-        result = fitted.result
-        return cls(job, fitted, result and result.bic, doubted or warns(result, "MODEL_MISMATCH"))
+    def of(cls, job: Specification, fitted: Fitted) -> "Standing":
+        bic = None if fitted.result is None else fitted.result.bic
+        return cls(job, fitted, bic, bic, warns(fitted.result, "MODEL_MISMATCH"))
+
+    def after(self, job: Specification, fitted: Fitted) -> "Standing":
+        """With another fit in the place of its latest."""
+        new = Standing.of(job, fitted)
+        return replace(new, first_bic=self.first_bic, doubted=self.doubted or new.doubted)
 
     @property
     def result(self) -> Result | None:

@@ -61,5 +61,6 @@ def _check_job(spec: JobSpec, limits: Limits) -> None:
             by_state[f"{field}.{name}"] = getattr(experiment, name)
     for field, table in by_state.items():
         at_most(len(table), limits.states, field, "entries")
-    for each in (spec.discover, *spec.discover.require.values(), *spec.discover.forbid.values()):
-        at_most(len(each.terms), _MOST_TERMS, "discover", "terms")
+    stated = (*spec.discover.require.values(), *spec.discover.forbid.values())
+    for terms in (spec.discover.terms, *(each.terms for each in stated)):
+        at_most(len(terms), _MOST_TERMS, "discover", "terms")

@@ -55,7 +55,7 @@ def discover(job_file: Path, write: Path | None, **flags: Any) -> None:
     """Find the equations of a record, from a job with [discover] in place of [model]."""
     if write is not None:
         check_found_path(write, job_file)
-    save = write and partial(write_found, job_file, write)
+    save = partial(write_found, job_file, write) if write else None
     _run_here(partial(read_discovery, job_file), **flags, save=save)
 
 

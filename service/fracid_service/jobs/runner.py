@@ -3,12 +3,15 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
-from threading import Condition, Event, Lock
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from functools import partial
+from threading import Condition, Event, RLock
+from typing import NamedTuple, TypeVar
 
 from fracid_identification.estimation.controls import Controls
+from fracid_identification.estimation.result import Progress
 from fracid_service.jobs.kinds import run_stored
+from fracid_service.jobs.parts import Parts
 from fracid_service.jobs.queue import JobQueue, Unfinished
 from fracid_service.jobs.relay import Relay
 from fracid_service.metrics import JOB_SECONDS
@@ -20,6 +23,8 @@ from fracid_storage.records import Attempt, Outcome, State
 _RETRY_SECONDS = 0.5
 _STOP_SECONDS = 20
 _LESS_MEMORY = "try fewer samples or a smaller population"
+_IN_ITS_PARTS = b""
+"""The checkpoint of a job whose parts hold all of its work."""
 T = TypeVar("T")
 log = logging.getLogger(__name__)
 
@@ -43,7 +48,7 @@ class Runner:
         self._stopping = Event()
         self._running: list[str] = []
         self._running_changed = Condition()
-        self._suspect_running = Lock()
+        self._suspect_running = RLock()  # A suspect's part may be a suspect too.
 
     def run(self, job_id: str) -> None:
         """Return once the job is in a final state, or raise Unfinished."""
@@ -100,12 +105,15 @@ class Runner:
             log.warning("taken over before it could start here", extra={"job": job_id})
             raise Unfinished from None
 
-    def _run(self, attempt: Attempt) -> None:
+    def _run(self, attempt: Attempt, whole: "_Whole | None" = None) -> None:
         job = {"job": attempt.job_id, "attempt": attempt.number}
         log.info("started", extra=job | {"resumed_at": round(attempt.seconds, 3)})
         with Relay(self._store, attempt, self._on_change) as relay:
-            outcome = self._outcome(attempt, relay)
-        if outcome.state is State.CANCELLED and not (relay.cancelled or relay.lapsed):
+            slot = _Slot(self, attempt, relay)
+            parts = Parts(self._store.parts(attempt), self._queue, slot)
+            outcome = self._outcome(attempt, slot, parts, whole)
+        unwanted = relay.cancelled or relay.lapsed or (whole and whole.slot.is_given_up())
+        if outcome.state is State.CANCELLED and not unwanted:
             if relay.seconds > self._settings.max_job_seconds:
                 outcome = self._out_of_time(outcome)
             elif not self._queue.private:
@@ -117,12 +125,15 @@ class Runner:
         if not self._finish(attempt, outcome, relay.progress):
             log.warning("taken over, so this attempt is dropped", extra=job)
             raise Unfinished
+        parts.forget()
         JOB_SECONDS.labels(outcome.state).observe(relay.seconds)
         ending = {"state": outcome.state, "seconds": round(relay.seconds, 3)}
         log.info("finished", extra=job | ending)
 
-    def _outcome(self, attempt: Attempt, relay: Relay) -> Outcome:
-        settings = self._settings
+    def _outcome(
+        self, attempt: Attempt, slot: "_Slot", parts: Parts, whole: "_Whole | None"
+    ) -> Outcome:
+        settings, relay = self._settings, slot.relay
         if attempt.crashes >= settings.max_crashes:
             reason = (
                 f"{attempt.crashes} workers died while running this job; it may need more memory "
@@ -134,19 +145,28 @@ class Runner:
             return self._persist(lambda: self._store.specification(attempt.job_id))
 
         def should_stop() -> bool:
-            told = relay.cancelled or relay.lapsed or self._stopping.is_set()
-            return told or relay.seconds > settings.max_job_seconds
+            return slot.should_stop() or (whole is not None and whole.slot.should_stop())
+
+        def on_progress(progress: Progress) -> None:
+            relay.on_progress(progress)
+            if whole is not None:
+                whole.on_progress(progress)
+
+        def on_checkpoint(checkpoint: bytes) -> None:
+            relay.on_checkpoint(checkpoint)
+            if whole is not None:
+                whole.slot.relay.on_checkpoint(_IN_ITS_PARTS)
 
         controls = Controls(
             threads=settings.threads_per_job,
             should_stop=should_stop,
-            on_progress=relay.on_progress,
-            on_checkpoint=relay.on_checkpoint,
+            on_progress=on_progress,
+            on_checkpoint=on_checkpoint,
             checkpoint_seconds=settings.checkpoint_seconds,
             checkpoint=attempt.checkpoint,
         )
         try:
-            return run_stored(load, settings.limits, controls)
+            return run_stored(load, settings.limits, controls, parts.fit_all)
         except MemoryError:
             reason = f"the worker ran out of memory; {_LESS_MEMORY}"
         except Exception as error:
@@ -177,3 +197,40 @@ class Runner:
             except UnavailableError:
                 if self._stopping.wait(_RETRY_SECONDS):
                     raise Unfinished from None
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """One attempt on one of a runner's threads; a Slot for its parts."""
+
+    runner: Runner
+    attempt: Attempt
+    relay: Relay
+
+    def should_stop(self) -> bool:
+        return self.is_given_up() or self.relay.lapsed or self.runner._stopping.is_set()
+
+    def is_given_up(self) -> bool:
+        return self.relay.cancelled or self.relay.seconds > self.runner._settings.max_job_seconds
+
+    def persist(self, call: Callable[[], T]) -> T:
+        return self.runner._persist(call)
+
+    def mark_time(self) -> None:
+        save = self.runner._store.save_checkpoint
+        self.persist(lambda: save(self.attempt, _IN_ITS_PARTS, self.relay.seconds))
+
+    def run_part(self, part_id: str, on_progress: Callable[[Progress], None]) -> None:
+        runner = self.runner
+        # A part that is handed back or taken over stays unfinished, and the whole sees that.
+        with suppress(Unfinished), runner._apart_from_suspects(part_id):
+            start = partial(runner._store.start, part_id, runner._worker_id, kept=True)
+            if not self.should_stop() and (attempt := self.persist(start)):
+                runner._run(attempt, _Whole(self, on_progress))
+
+
+class _Whole(NamedTuple):
+    """The job in whose slot a part runs."""
+
+    slot: _Slot
+    on_progress: Callable[[Progress], None]

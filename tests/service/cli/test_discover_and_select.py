@@ -1,0 +1,68 @@
+import json
+
+import numpy as np
+import pytest
+
+import fracid
+
+DISCOVERY = """
+name = "driven"
+[discover]
+states = ["x"]
+degree = 1
+orders = 1
+[[data]]
+file = "data/record.csv"
+columns = { x = "volts" }
+inputs = { u = "force", w = "idle" }
+window = [0, 7]
+[search]
+seed = 1
+"""
+
+
+@pytest.fixture
+def discovery(tmp_path):
+    """Of x' = sin t - 2x."""
+    t = np.linspace(0, 8, 81)
+    x = 1.2 * np.exp(-2 * t) + 0.4 * np.sin(t) - 0.2 * np.cos(t)
+    table = np.c_[t, np.random.default_rng(0).normal(x, 0.003), np.sin(t), np.cos(2.7 * t)]
+    (tmp_path / "data").mkdir()
+    header = "t,volts,force,idle"
+    np.savetxt(tmp_path / "data/record.csv", table, delimiter=",", header=header, comments="")
+    (tmp_path / "discovery.toml").write_text(DISCOVERY)
+    return tmp_path / "discovery.toml"
+
+
+def test_a_discovery_writes_a_job_that_fits_from_another_folder(run, discovery, tmp_path):
+    (tmp_path / "deep/down").mkdir(parents=True)
+    (tmp_path / "link").symlink_to(tmp_path / "deep/down")
+    found = tmp_path / "link/found.toml"
+    document = json.loads(run("discover", discovery, "--json", "--write", found).stdout)
+    values = {name: each["value"] for name, each in document["estimates"].items()}
+    terms = {t["term"]: values[t["parameter"]] for t in document["terms"] if t["parameter"]}
+    assert terms == pytest.approx({"x": -2, "u": 1}, rel=0.02)
+    again = fracid.fit(fracid.Job.load(found))
+    assert (again.values, again.scored_samples) == (pytest.approx(values, rel=1e-3), 71)
+    assert discovery.read_text() == DISCOVERY
+
+
+def test_neither_the_job_nor_its_data_is_overwritten(run, discovery, tmp_path):
+    (tmp_path / "alias.toml").symlink_to(discovery)
+    for target, reason in (("alias.toml", "the job itself"), ("data/record.csv", "not a job")):
+        assert reason in run("discover", discovery, "--write", tmp_path / target, status=2).stderr
+    assert "`fracid discover`" in run("fit", discovery, status=2).stderr
+
+
+def test_a_selection_is_printed_and_reported(run, decay_job, tmp_path):
+    first, second = decay_job(), tmp_path / "square.toml"
+    second.write_text(first.read_text().replace("-k*x", "-k*x^2"))
+    done = run("select", second, first, "--json", "--report", tmp_path / "report.html")
+    ranking = json.loads(done.stdout)["ranking"]
+    assert [(each["name"], round(each["weight"])) for each in ranking] == [
+        ("job", 1),
+        ("square", 0),
+    ]
+    assert ranking[0]["result"]["estimates"]["k"]["value"] == pytest.approx(0.7, rel=1e-3)
+    assert done.stderr.count("Read 41 rows") == 1
+    assert "<td>square</td>" in (tmp_path / "report.html").read_text(encoding="utf-8")
