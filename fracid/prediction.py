@@ -11,7 +11,7 @@ from fracid.jobs import values
 from fracid.jobs.job import specification_to_simulate
 from fracid.jobs.span import read_span
 from fracid.kernels import load_kernels
-from fracid.prediction_bands import around_filtered, around_simulation, error_axes
+from fracid.prediction_bands import around_filtered, around_simulation, errors_of
 from fracid_identification.errors import InputError
 from fracid_identification.estimation.prediction import follow_record, needs_record
 from fracid_identification.estimation.simulation import simulate
@@ -56,7 +56,7 @@ def predict(
         if level:
             return around_simulation(result, index, job, list(initial or ()), path, level)
     else:
-        errors = error_axes(result, list(result.estimates)) if level else None
+        errors = errors_of(result) if level else None
         path = follow_record(result, result._job_with_samples(), index, last, times, errors)
         if level:
             return around_filtered(result, path, level)

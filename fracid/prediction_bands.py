@@ -13,7 +13,7 @@ from fracid.fitted_job import quantities_of
 from fracid_identification.arrays import Floats
 from fracid_identification.errors import InputError
 from fracid_identification.estimation.ensembles import simulate_each
-from fracid_identification.estimation.objectives.uncertainty import principal_axes
+from fracid_identification.estimation.objectives.uncertainty import Shifts, principal_axes
 from fracid_identification.estimation.result import Trajectory
 from fracid_identification.estimation.specification import Range, Specification
 from fracid_identification.estimation.validation.checks import at_most
@@ -42,6 +42,12 @@ def around_simulation(
     level: float,
 ) -> Prediction:
     """`job` gave the `path`. Its initial values of the states `given` are not the estimates."""
+    if result.resolved.data[index].warmup:
+        raise InputError(
+            "interval",
+            "the errors of what this record's warm-up fitted are not kept; predict a fitted "
+            "experiment, with these inputs and initial values",
+        )
     estimates, bounds = dict[str, str](), dict[str, Range]()
     for table, entries in quantities_of(result.resolved, index).items():
         for key, (name, quantity) in entries.items():
@@ -73,7 +79,7 @@ def around_simulation(
             path, np.where(open_ended, -np.inf, low), np.where(open_ended, np.inf, high)
         )
 
-    axes = error_axes(result, list(bounds))
+    axes = _error_axes(result, list(bounds))
     values = np.array([result.estimates[name].value for name in bounds])
     lower, upper = np.array([(each.lower, each.upper) for each in bounds.values()]).T
     shifts = np.maximum(_SHIFT * np.linalg.norm(axes, axis=0), _LEAST_SHIFT * np.abs(values))
@@ -98,7 +104,18 @@ def around_filtered(result: FinishedFit, path: Trajectory, level: float) -> Pred
     return _about(result, path, np.column_stack(deviations), level)
 
 
-def error_axes(result: FinishedFit, names: Sequence[str]) -> Floats:
+def errors_of(result: FinishedFit) -> Shifts:
+    """Those of all the estimates: some draws, which follow a curved ridge, or else the axes."""
+    names = list(result.estimates)
+    if not result.posterior:
+        return Shifts(_SHIFT * _error_axes(result, names), _SHIFT)
+    samples = result._samples()
+    draws = np.column_stack([samples[name] - result.estimates[name].value for name in names])
+    draws = draws[:: max(1, len(draws) // _FEWEST_DRAWS)]
+    return Shifts(draws, float(np.sqrt(len(draws))))
+
+
+def _error_axes(result: FinishedFit, names: Sequence[str]) -> Floats:
     """Rows whose squares add up to the covariance of these estimates."""
     for name in names:
         estimate = result.estimates[name]

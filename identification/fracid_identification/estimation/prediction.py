@@ -7,6 +7,7 @@ import numpy as np
 from fracid_identification.arrays import Floats
 from fracid_identification.errors import FitError, InputError
 from fracid_identification.estimation.objectives.registry import OBJECTIVES
+from fracid_identification.estimation.objectives.uncertainty import Shifts
 from fracid_identification.estimation.problem import Record
 from fracid_identification.estimation.resolve import resolve
 from fracid_identification.estimation.result import Result, Trajectory
@@ -29,12 +30,11 @@ def follow_record(
     index: int,
     until: float | None,
     times: Floats | None,
-    errors: Floats | None = None,
+    errors: Shifts | None = None,
 ) -> Trajectory:
     """The wanted times join one of the job's records as missing samples, which steer nothing.
 
-    With the `errors` of the estimates, as rows whose squares add up to their covariance, the path
-    has whatever deviations the objective can give.
+    With the `errors` of the estimates, the path has whatever deviations the objective can give.
     """
     problem = resolve(replace(job, solver=result.resolved.solver))
     records = list(problem.records)

@@ -19,7 +19,7 @@ from fracid_identification.estimation.objectives.priors import Priors
 from fracid_identification.estimation.objectives.residuals import Residuals
 from fracid_identification.estimation.objectives.space import Space
 from fracid_identification.estimation.objectives.totals import solver_as_measured
-from fracid_identification.estimation.objectives.uncertainty import Uncertainty
+from fracid_identification.estimation.objectives.uncertainty import Shifts, Uncertainty
 from fracid_identification.estimation.problem import Problem
 from fracid_identification.estimation.result import Noise, Result, Trajectory
 from fracid_identification.estimation.trajectories import as_trajectory
@@ -239,8 +239,8 @@ class Objective(ABC):
         """The same, with any bands about its paths allowing for the error of the estimate."""
         return self
 
-    def with_errors(self, axes: Floats) -> Self:
-        """Likewise, given rows of changes to the values whose squares add up to the covariance."""
+    def with_errors(self, errors: Shifts) -> Self:
+        """Likewise, given the errors in the model's units."""
         return self
 
     def is_near_noise(self, residuals: Residuals) -> bool:

@@ -1,6 +1,7 @@
 """Standard errors and correlations, and the directions that the data leave open."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -14,6 +15,14 @@ _UNFELT = 1e-20
 """A share of the largest curvature. Normalising rounding error would make it look informative."""
 INVOLVED = 0.02
 """The least part that an unknown must have in a flat direction to be blamed for it."""
+
+
+class Shifts(NamedTuple):
+    """Changes to the values, by which a path shows how the errors of the estimates move it."""
+
+    rows: Floats
+    size: float
+    """Divided by this, their squares add up to the covariance."""
 
 
 @dataclass(frozen=True, eq=False)

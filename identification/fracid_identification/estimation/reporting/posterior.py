@@ -47,7 +47,7 @@ def from_posterior(run: Run, polished: Polished, curvature: Summary) -> Summary:
     for index, (name, estimate) in enumerate(curvature.estimates.items()):
         if unmixed and not estimate.identifiable:  # The walkers have seen only part of its ridge.
             continue
-        low, high = _interval(draws[name], *space.value_bounds[:, index].tolist())
+        low, high = _interval(draws[name], estimate.value, *space.value_bounds[:, index].tolist())
         estimate = replace(estimate, std_error=float(draws[name].std()), interval=(low, high))
         if estimate.differs_from_one is not None:
             differs = differs_from_one(polished, index, low, high)
@@ -72,16 +72,16 @@ def from_posterior(run: Run, polished: Polished, curvature: Summary) -> Summary:
     return Summary(estimates, correlations, posterior, warnings)
 
 
-def _interval(draws: Floats, lower: float, upper: float) -> tuple[float, float]:
-    """With equal tails, but on to a bound at which the density has not fallen away.
+def _interval(draws: Floats, value: float, lower: float, upper: float) -> tuple[float, float]:
+    """With equal tails, but on to the estimate, and to a bound where the density has not halved.
 
-    Equal tails would exclude an estimate that rests on its bound, such as an order of 1.
+    Equal tails never reach a bound, so they would tell every order from 1.
     """
-    shares = [_TAIL, 3 * _TAIL, 1 - 3 * _TAIL, 1 - _TAIL]
+    shares = [_TAIL, 5 * _TAIL, 1 - 5 * _TAIL, 1 - _TAIL]
     low, above, below, high = np.quantile(draws, shares).tolist()
     return (
-        lower if low - lower < above - low else low,
-        upper if upper - high < high - below else high,
+        lower if low - lower < (above - low) / 2 else min(low, value),
+        upper if upper - high < (high - below) / 2 else max(high, value),
     )
 
 

@@ -81,9 +81,11 @@ def _allowed_rise(objective: Objective, uncertainty: Uncertainty, index: int) ->
     """The deviance that a linear model adds at the covariance interval's ends.
 
     For least squares this is the exact F test; otherwise it carries over the covariance's
-    corrections. The priors' part has no variance to adapt, and stays quadratic.
+    corrections. The part of the priors, or of a stated sigma, has no variance to adapt.
     """
     count, reach = objective.counts.sum(), uncertainty.reaches[index]
     rise = (reach / uncertainty.naive_errors[index]) ** 2
-    share = 0.0 if uncertainty.prior_shares is None else uncertainty.prior_shares[index]
-    return float(count * np.log1p((1 - share) * rise / count) + (share * rise if share else 0.0))
+    if uncertainty.prior_shares is None:
+        return float(count * np.log1p(rise / count))
+    share = uncertainty.prior_shares[index] if np.isnan(objective.problem.sigmas).any() else 1.0
+    return float(count * np.log1p((1 - share) * rise / count) + share * rise)

@@ -27,7 +27,7 @@ from fracid_identification.estimation.objectives.normal_equations import (
 )
 from fracid_identification.estimation.objectives.objective import Objective
 from fracid_identification.estimation.objectives.residuals import CLOSE, Residuals
-from fracid_identification.estimation.objectives.uncertainty import Uncertainty
+from fracid_identification.estimation.objectives.uncertainty import Shifts, Uncertainty
 from fracid_identification.estimation.problem import Problem
 from fracid_identification.estimation.result import Noise, Result, Trajectory
 from fracid_identification.models.evaluation import evaluate
@@ -78,8 +78,8 @@ class FilterObjective(Objective):
     """A cheaper filter, with no need for the levels to be right but only their ratios."""
     gauge: tuple[str, ...] = ()
     """Parameters that are held, since the others can undo any change in them."""
-    shifts: Floats | None = None
-    """Rows of small changes to the values, whose squares add up to the estimate's covariance."""
+    shifts: Shifts | None = None
+    """The errors of the estimates, for the bands to allow for."""
 
     @classmethod
     def of(cls, problem: Problem, pool: ThreadPool) -> Self:
@@ -244,12 +244,11 @@ class FilterObjective(Objective):
 
     def with_uncertainty(self, point: Floats, uncertainty: Uncertainty) -> Self:
         moves = _SHIFT * np.pad(uncertainty.axes, ((0, 0), (0, len(point) - self.space.estimated)))
-        return replace(
-            self, shifts=self.space.unbounded(point + moves) - self.space.unbounded(point)
-        )
+        rows = self.space.unbounded(point + moves) - self.space.unbounded(point)
+        return self.with_errors(Shifts(rows, _SHIFT))
 
-    def with_errors(self, axes: Floats) -> Self:
-        return replace(self, shifts=_SHIFT * axes)
+    def with_errors(self, errors: Shifts) -> Self:
+        return replace(self, shifts=errors)
 
     def is_near_noise(self, residuals: Residuals) -> bool:
         """Under the search's process noise even the true model's errors are well above it."""
@@ -298,14 +297,14 @@ class FilterObjective(Objective):
     def solve(self, solver: Solver, index: int, values: Floats, first: int = 0) -> Trajectory:
         assert isinstance(solver, FilterSolver)
         path, noise = super().solve(solver, index, values, first), self.problem.noise
-        shifts = np.empty((0, len(values))) if self.shifts is None else self.shifts
+        shifts, size = self.shifts or Shifts(np.empty((0, len(values))), _SHIFT)
         neighbours = values + np.pad(shifts, ((0, 0), (0, len(values) - shifts.shape[1])))
         own = solver.deviations(values, first)
         moved = solver.scatter(values, neighbours, first)
         outputs = map(noise.in_measured_units, own.outputs, path.outputs.values())
 
         def combined(names: Iterable[str], *parts: Iterable[Floats]) -> dict[str, Floats]:
-            return {n: np.hypot(a, b / _SHIFT) for n, a, b in zip(names, *parts, strict=True)}
+            return {n: np.hypot(a, b / size) for n, a, b in zip(names, *parts, strict=True)}
 
         return replace(
             path,
