@@ -15,17 +15,13 @@ from grpc import StatusCode
 import fracid
 from fracid_service.api.access import Access
 from fracid_service.settings import Settings
+from tests.requirements import require
 from tests.servers import PATIENCE_SECONDS, free_address, running_server, wait_for
 from tests.service.calls import connected, refused
 
 ROOT = Path(__file__).parents[2]
 NODE_EXAMPLE = ROOT / "examples" / "node"
 TOKEN = "a-token-for-the-tests"
-
-
-def require(found, reason):
-    if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def compose_services(**variables):
