@@ -113,6 +113,12 @@ def main() -> None:
         widths, ends, sizes, r_hats, warnings = np.transpose(rows)
         worst = (f"{widths.max():.1%}", f"{ends.max():.1%}", f"{sizes.min():,.0f}")
         print_row(name, *worst, f"{r_hats.max():.3f}", int(warnings.sum()))
+    if folder := arguments.data:
+        exact, certified = (
+            np.array([*case(folder).exact.values()]) for case in (misra1a_by_quadrature, misra1a)
+        )
+        skew = np.abs((exact - certified) / np.diff(certified) * 2).max()
+        print(f"\nMisra1a's posterior by quadrature is up to {skew:.1%} from the certified ends.")
 
 
 if __name__ == "__main__":

@@ -144,7 +144,8 @@ class Objective(ABC):
         """The losses whose deviances are greater by `added`: those go as their logarithms."""
         exponents = added / max(self.counts.sum(), 1)
         factors = np.exp(np.minimum(exponents, _STEEPEST)) * np.maximum(exponents / _STEEPEST, 1)
-        return np.fmin(losses * factors, np.inf)
+        raised: Floats = np.fmin(losses * factors, np.inf)
+        return raised
 
     def structure(self, free: Integers) -> Dense:
         """How the information in the `free` coordinates is stored."""
