@@ -120,7 +120,7 @@ CASES = (
 
 @click.command()
 @click.option("--runs", default=100, help="Shared evenly among the systems.")
-@click.option("--samples", default=1_000, help="In each record.")
+@click.option("--samples", default=800, help="In each record.")
 @click.option("--noise", default=0.05, help="As a share of each state's spread.")
 @click.option("--first-seed", default=1_000)
 @click.option("--threads", default=1)
