@@ -13,7 +13,7 @@ import numpy as np
 
 import fracid
 from benchmarks.tables import print_row
-from tests.disturbed import System
+from tests.disturbed import CONDITIONS, System
 
 TRUE = "true"
 _SURE = 0.95
@@ -39,10 +39,10 @@ class Case:
     order: float
     rivals: Mapping[str, Rival]
 
-    def jobs(self, seed: int, samples: int, noise: float) -> dict[str, fracid.Job]:
+    def jobs(self, seed: int, samples: int, noise: float, condition: str) -> dict[str, fracid.Job]:
         """In a random order, with the template's bounds, one order for all states, and no guess."""
         system = System(self.name, self.duration, self.order, samples)
-        record, template = system.record(seed, noise), system.template
+        record, template = system.record(seed, noise, **CONDITIONS[condition]), system.template
         usual = {name: (each.lower, each.upper) for name, each in template.parameters.items()}
         jobs = {}
         for name, rival in {TRUE: Rival(), **self.rivals}.items():
@@ -122,9 +122,12 @@ CASES = (
 @click.option("--runs", default=100, help="Shared evenly among the systems.")
 @click.option("--samples", default=800, help="In each record.")
 @click.option("--noise", default=0.05, help="As a share of each state's spread.")
+@click.option("--condition", default="clean", type=click.Choice(list(CONDITIONS)))
 @click.option("--first-seed", default=1_000)
 @click.option("--threads", default=1)
-def main(runs: int, samples: int, noise: float, first_seed: int, threads: int) -> None:
+def main(
+    runs: int, samples: int, noise: float, condition: str, first_seed: int, threads: int
+) -> None:
     """Rank the true model among three rivals, with the default settings."""
     headings = ("runs", "true first", "wrong and sure", "true called wrong", "refitted")
     print_row("system", "order", *headings, "first instead", header=True)
@@ -132,7 +135,7 @@ def main(runs: int, samples: int, noise: float, first_seed: int, threads: int) -
     for number, case in enumerate(CASES):
         counts, instead = Counter[str](), Counter[str]()
         for seed in range(first_seed + number, first_seed + runs, len(CASES)):
-            result = fracid.select(case.jobs(seed, samples, noise), threads=threads)
+            result = fracid.select(case.jobs(seed, samples, noise, condition), threads=threads)
             best, codes = result.ranking[0], {warning.code for warning in result.warnings}
             right, flagged = best.name == TRUE, "BEST_MODEL_WRONG" in codes
             outcomes = (

@@ -2,22 +2,22 @@
 
 import os
 from collections.abc import Collection, Iterator, Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
 from fracid.jobs.data_keys import file_path
-from fracid.jobs.file import parse_job_file
 from fracid.report.recipe import _keys
 from fracid_identification.estimation.result import Result
 
 _HEADING = "# The equations that `fracid discover` found. Run this job with `fracid fit`.\n"
 
 
-def found_job_file(source: Path, target: Path, result: Result) -> str:
-    """The text for `target`: the data and settings of `source`, with the equations of `result`."""
-    document, found = parse_job_file(source), result.resolved
+def found_job_file(tables: dict[str, Any], source: Path, target: Path, result: Result) -> str:
+    """The text for `target`: the `tables` of the file `source`, with the equations of `result`."""
+    document, found = deepcopy(tables), result.resolved
     stated = {key: _keys(getattr(found, key)) for key in ("parameters", "orders")}
     for key in ("discover", "parameters", "orders"):
         document.pop(key, None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, NamedTuple
@@ -50,21 +50,29 @@ def read_selection(paths: Sequence[Path]) -> Read:
     return Read(*read_candidates(paths, None, {}))
 
 
-def check_found_path(path: Path, job_file: Path) -> None:
+def found_writer(job_file: Path, path: Path) -> Callable[[fracid.Result], None]:
+    """The job file is read now, since its author may edit it while the discovery runs."""
+    from fracid.jobs.file import parse_job_file
+
+    tables = parse_job_file(job_file)
+    _check_found_path(path, job_file)
+
+    def write(result: fracid.Result) -> None:
+        from fracid.report.found import found_job_file
+
+        with writing(path, "--write"):
+            path.write_text(found_job_file(tables, job_file, path, result), encoding="utf-8")
+        note(f"Wrote {path}")
+
+    return write
+
+
+def _check_found_path(path: Path, job_file: Path) -> None:
     """Refuse a path before the work, and one whose file may be the job or its data."""
     with writing(path, "--write"):
-        if path.exists() and job_file.exists() and path.samefile(job_file):
+        if path.exists() and path.samefile(job_file):
             raise InputError("--write", f"{str(path)!r} is the job itself; name another file")
         if path.exists() and not (path.is_file() and path.suffix.lower() == ".toml"):
             reason = f"{str(path)!r} exists and is not a job file; name a FOUND.toml"
             raise InputError("--write", reason)
         TemporaryFile(dir=path.parent).close()
-
-
-def write_found(job_file: Path, path: Path, result: fracid.Result) -> None:
-    from fracid.report.found import found_job_file
-
-    text = found_job_file(job_file, path, result)
-    with writing(path, "--write"):
-        path.write_text(text, encoding="utf-8")
-    note(f"Wrote {path}")

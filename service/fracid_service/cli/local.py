@@ -14,11 +14,10 @@ from fracid_service.cli.exits import INTERRUPTED
 from fracid_service.cli.files import writing
 from fracid_service.cli.job_files import (
     Read,
-    check_found_path,
+    found_writer,
     read_discovery,
     read_fit,
     read_selection,
-    write_found,
 )
 from fracid_service.cli.job_output import follow, print_job, print_outcome
 from fracid_service.cli.report import check_report_path, write_report
@@ -53,9 +52,7 @@ def fit(job_file: Path, **flags: Any) -> None:
 @options.database_url
 def discover(job_file: Path, write: Path | None, **flags: Any) -> None:
     """Find the equations of a record, from a job with [discover] in place of [model]."""
-    if write is not None:
-        check_found_path(write, job_file)
-    save = partial(write_found, job_file, write) if write else None
+    save = found_writer(job_file, write) if write else None
     _run_here(partial(read_discovery, job_file), **flags, save=save)
 
 
