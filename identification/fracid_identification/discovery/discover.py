@@ -1,6 +1,5 @@
 """The one path of every discovery: proposal, selection, and an ordinary fit of what was found."""
 
-
 import numpy as np
 
 from fracid_identification.discovery.findings import with_findings

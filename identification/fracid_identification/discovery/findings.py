@@ -1,5 +1,6 @@
 """What a discovery adds to the fit of its equations: their rivals, and reasons to doubt them."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from fracid_identification.discovery.equations import MOST_TERMS, Equation, Equa
 from fracid_identification.discovery.jobs import Key
 from fracid_identification.discovery.resolve import Discovery
 from fracid_identification.discovery.stepwise import Rival, Selected
-from fracid_identification.estimation.result import FitWarning, Result, RunnerUp, Term
+from fracid_identification.estimation.result import FitWarning, OrderTest, Result, RunnerUp, Term
 
 _RUNNERS_UP = 5
 _SURE, _WORTH_LISTING = 0.95, 0.01
@@ -53,9 +54,25 @@ def with_findings(fit: Result, discovery: Discovery, selected: Selected) -> Resu
         equations=written,
         terms=terms,
         runners_up=runners_up,
+        order_test=fit.order_test or _ordinary(discovery, selected),
         warnings=(*doubts, *fit.warnings),
         decisions=(decision, *fit.decisions),
     )
+
+
+def _ordinary(discovery: Discovery, selected: Selected) -> OrderTest | None:
+    """Where every order was left open and came out as 1, the selection was the order test."""
+    problem, best = discovery.problem, selected.best.equations
+    left_open = [state for state in best if discovery.jobs.may_be_ordinary(state)]
+    if not (left_open and problem.fit.order_test):
+        return None
+    freed = [
+        each.delta_bic
+        for each in selected.rivals
+        if each.equation.form == (best[each.state].form[0], True)
+    ]
+    # An order that would lie beyond its bound gains nothing, and pays its price.
+    return OrderTest(False, -min([*freed, math.log(problem.measured_values)]), "ordinary")
 
 
 def _odds_of(delta_bic: float) -> float:

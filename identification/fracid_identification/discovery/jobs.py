@@ -152,8 +152,9 @@ class Jobs:
         """The parameters that the orders and the initial state use."""
         job = self.standing_in()
         system = parse_system(job.model, self._limits, job.defined)
-        tables = [t for owner in (job, *job.data) for t in (owner.initial, owner.initial_slope)]
-        texts = [q for table in (job.orders, *tables) for q in table.values() if isinstance(q, str)]
+        tables = [job.orders, job.initial, job.initial_slope]
+        tables += [table for each in job.data for table in (each.initial, each.initial_slope)]
+        texts = [q for table in tables for q in table.values() if isinstance(q, str)]
         return {n for text in texts for n in names_in(expanded(text, "", system, self._limits))}
 
 

@@ -122,7 +122,8 @@ def _resolve_records(jobs: Jobs, limits: Limits) -> Problem:
 
 def _scope(problem: Problem, jobs: Jobs, index: int) -> dict[str, Floats]:
     record = problem.records[index]
-    count = min(round(np.ptp(record.times) / record.interval) + 1, _FINEST * len(record.times))
+    intervals = round(np.ptp(record.times) / record.interval)
+    count = min(max(intervals + 1, _LEAST_SAMPLES), _FINEST * len(record.times))
     times = np.linspace(record.times[0], record.times[-1], count)
     scope = {TIME: times} | {name: np.full(1, value) for name, value in jobs.constants.items()}
     for state, column in zip(problem.outputs, record.measured.T, strict=True):

@@ -56,7 +56,7 @@ def best_subsets(
 
 def _grown(gram: Floats, cross: Floats, columns: Columns) -> dict[Columns, float]:
     """What the subset explains with each other column."""
-    rows = list(columns)
+    rows = np.array(columns, np.int64)
     weights = _solve(gram[np.ix_(rows, rows)], np.hstack([gram[rows], cross[rows]]))
     on_columns, on_targets = np.hsplit(weights, [len(gram)])
     apart = np.diag(gram) - (gram[rows] * on_columns).sum(axis=0)

@@ -16,11 +16,11 @@ from fracid_identification.estimation.objectives.filter.objective import FilterO
 from fracid_identification.estimation.objectives.normal_equations import NormalEquations
 from fracid_identification.estimation.objectives.objective import Objective
 from fracid_identification.estimation.objectives.registry import OBJECTIVES
-from fracid_identification.estimation.objectives.residuals import ENOUGH_TO_JUDGE
 from fracid_identification.estimation.optimization.continuation import work_up_from_opening
 from fracid_identification.estimation.optimization.refinement import FEW_ITERATIONS, refine
 from fracid_identification.estimation.problem import Problem
 from fracid_identification.estimation.resolve import resolve
+from fracid_identification.estimation.running.journal import Arrays
 from fracid_identification.estimation.running.run import Run
 from fracid_identification.estimation.specification import ExperimentSpec
 from fracid_identification.estimation.strategies.disturbances import fit_noise
@@ -69,10 +69,9 @@ class Trials:
         """With the model of the noise chosen afresh."""
         base = self._discovery.problem
         steerable = not (base.filter_refusal or base.unsteerable or base.integrator.adaptive)
-        enough = sum(len(record.times) for record in base.records) >= ENOUGH_TO_JUDGE
         name = base.fit.objective
         if name == "auto":
-            name = "filter" if steerable and enough else "trajectory"
+            name = "filter" if steerable else "trajectory"
         objective = replace(
             OBJECTIVES[name].of(self._problem(equations), self._run.pool),
             integrator=(earlier.objective if earlier else base).integrator,
@@ -180,8 +179,12 @@ class Trials:
     def _quadratic(self, objective: Objective, point: Floats) -> NormalEquations:
         """In the problem's own unknowns; the levels of noise hardly move with them."""
         columns = np.arange(objective.space.estimated)
-        self._run.tracker.evaluations += len(columns) + 1
-        return objective.normal_equations(point[None], columns)
+
+        def stage(*_: object) -> Arrays:
+            self._run.tracker.evaluations += len(columns) + 1
+            return objective.normal_equations(point[None], columns)._asdict()
+
+        return NormalEquations(**self._run.journal.run(stage))
 
 
 def _profiled(quadratic: NormalEquations, own: Integers, movable: Flags) -> tuple[Floats, Floats]:
