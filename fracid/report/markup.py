@@ -1,10 +1,12 @@
 """Fills the HTML templates. Every value is escaped, so users' text stays text."""
 
+import re
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from fracid.display import discovery
 from fracid.display.ranking import RANKING_HEADINGS, ranking_rows
 from fracid.display.summary import ESTIMATE_HEADINGS, estimate_rows, figure_rows
 from fracid.display.text import figure, printable
@@ -25,6 +27,8 @@ _WARNING_TITLES = {
     "PRIOR_CONFLICT": "A prior and the data disagree",
     "POOR_SAMPLING": "The posterior is not well sampled",
     "MODEL_MISMATCH": "The model is wrong for this record",
+    "NO_EQUATIONS_FOUND": "No equations were found",
+    "TERMS_UNCERTAIN": "Some terms are in doubt",
     "BEST_MODEL_WRONG": "Even the best of these models is wrong",
     "RANKING_UNCERTAIN": "The ranking is not settled",
     "RANKING_INCOMPLETE": "Not every model was ranked",
@@ -42,8 +46,18 @@ def render(template: str, result: FinishedFit, **parts: Any) -> str:
         "figure_rows": list(figure_rows(result)),
         "ranking_headings": RANKING_HEADINGS,
         "ranking_rows": list(ranking_rows(result)),
+        "found_equations": list(discovery.equation_rows(result)),
+        "findings": [
+            (discovery.TERM_HEADINGS, list(discovery.term_rows(result))),
+            (discovery.RUNNER_UP_HEADINGS, list(discovery.runner_up_rows(result))),
+        ],
     }
     return _environment().get_template(template).render(shared | parts)
+
+
+def typeset(expression: str) -> str:
+    text = " ".join(expression.split()).replace("**", "^").replace("-", "\N{MINUS SIGN}")
+    return re.sub(r" ?\* ?", "\N{MIDDLE DOT}", text)
 
 
 @cache
@@ -55,5 +69,5 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(figure=figure, printable=printable)
+    environment.filters.update(figure=figure, printable=printable, typeset=typeset)
     return environment

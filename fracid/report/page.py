@@ -1,6 +1,5 @@
 """The report: one HTML page that needs no network and no script."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +9,7 @@ from fracid.display.text import figure
 from fracid.finished_fit import FinishedFit
 from fracid.fitted_job import fitted_job, quantities_of
 from fracid.report.gallery import make_gallery
-from fracid.report.markup import render
+from fracid.report.markup import render, typeset
 from fracid.report.pictures import data_url
 from fracid.report.recipe import fingerprint, make_recipe, settings_used
 from fracid.report.wording import wording_of
@@ -35,10 +34,10 @@ def render_page(result: FinishedFit) -> str:
         "page.html",
         result,
         equations=[
-            (state, _quantity(fitted.orders[state], _ORDER_DIGITS), _typeset(text))
+            (state, _quantity(fitted.orders[state], _ORDER_DIGITS), typeset(text))
             for state, text in equations.items()
         ],
-        outputs=[(name, _typeset(text)) for name, text in outputs.items()],
+        outputs=[(name, typeset(text)) for name, text in outputs.items()],
         known=list(_quantities(result.resolved, estimated=False)),
         bounds=list(_quantities(result.resolved, estimated=True)),
         hidden=[s for s in equations if not any(s in record.outputs for record in job.data)],
@@ -57,11 +56,6 @@ def render_page(result: FinishedFit) -> str:
     )
 
 
-def _typeset(expression: str) -> str:
-    text = " ".join(expression.split()).replace("**", "^").replace("-", "\N{MINUS SIGN}")
-    return re.sub(r" ?\* ?", "\N{MIDDLE DOT}", text)
-
-
 def _quantity(quantity: Quantity, digits: int = 6) -> str:
     if isinstance(quantity, Range):
         priors = quantity.prior.stated.items() if quantity.prior else ()
@@ -69,7 +63,7 @@ def _quantity(quantity: Quantity, digits: int = 6) -> str:
             f" with a {form} prior ({figure(centre)}, {figure(spread)})"
             for form, (centre, spread) in priors
         )
-    return _typeset(quantity) if isinstance(quantity, str) else figure(quantity, digits)
+    return typeset(quantity) if isinstance(quantity, str) else figure(quantity, digits)
 
 
 def _quantities(job: Specification, *, estimated: bool) -> Iterator[tuple[str, str]]:
