@@ -127,6 +127,19 @@ def subjects(folder: Path) -> None:
     )
 
 
+def unknown(folder: Path) -> None:
+    """Every state of a chaotic system, for a discovery."""
+    times = np.linspace(0, 60, 1_001)
+    states = fracid.simulate("financial", times=times, step=0.002).states
+    random = np.random.default_rng(1)
+    write_record(
+        folder / "unknown" / "synthetic.csv",
+        ["The financial template at its usual values, 2% noise."],
+        {"t": times} | {name: random.normal(x, 0.02 * x.std()) for name, x in states.items()},
+        digits=4,
+    )
+
+
 if __name__ == "__main__":
-    for write in (financial, lorenz, capacitor, creep, battery, subjects):
+    for write in (financial, lorenz, capacitor, creep, battery, subjects, unknown):
         write(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)

@@ -96,7 +96,10 @@ def test_the_tutorial(reader):
     reader.follow("docs/tutorial.md")
     assert not any("Warning" in text for text in reader.printed.values())
     assert "SUCCEEDED" in reader.printed["fracid watch ID"]
-    assert reader.printed["fracid jobs"].count("SUCCEEDED") == 3
+    assert reader.printed["fracid jobs"].count("SUCCEEDED") == 4
+    discovered = Path("found.toml").read_text(encoding="utf-8")
+    assert all(side in discovered for side in ("c1*x + c2*z + c3*x*y", "c4 + c5*y + c6*x^2"))
+    assert "The equations found" in Path("found.html").read_text(encoding="utf-8")
     assert "AIC, lower is better" in reader.printed["python examples/python_client.py"]
     assert "voltage" in Path("capacitor.html").read_text(encoding="utf-8")
     fractional, ordinary = reader.names["fractional"], reader.names["ordinary"]
