@@ -5,49 +5,15 @@ starts afresh.
 """
 
 import argparse
-import json
-from concurrent.futures import ProcessPoolExecutor
-from hashlib import sha256
-from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
 
 from benchmarks.accuracy import measured
 from benchmarks.accuracy.studies import STUDIES
-from benchmarks.accuracy.trials import Trial
-from benchmarks.tables import print_row
-from fracid.cores import available_cores
+from benchmarks.journal import journal_path, run
+from benchmarks.tables import print_table
 from fracid.kernels import load_kernels
 
-ROOT = Path(__file__).parents[2]
-SOURCES = (
-    "identification/**/*.py",
-    "identification/**/*.toml",
-    "tests/disturbed.py",
-    "benchmarks/accuracy/trials.py",
-)
-
-
-def journal_path() -> Path:
-    files = sorted(file for pattern in SOURCES for file in ROOT.glob(pattern))
-    digest = sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
-    return Path(__file__).with_name(".cache") / f"{digest}.jsonl"
-
-
-def run(trials: list[Trial], journal: Path) -> dict[Trial, dict[str, Any]]:
-    """The outcome of each, from the journal if it is there. Timed fits have the machine alone."""
-    lines = journal.read_text().splitlines(keepends=True) if journal.exists() else []
-    whole = [line for line in lines if line.endswith("\n")]
-    journal.parent.mkdir(exist_ok=True)
-    journal.write_text("".join(whole))
-    known = dict(map(json.loads, whole))
-    missing = [trial for trial in trials if repr(trial) not in known]
-    workers = max(1, available_cores() // max(trial.threads for trial in trials))
-    with ProcessPoolExecutor(workers, get_context("spawn")) as pool, journal.open("a") as file:
-        for trial, outcome in zip(missing, pool.map(Trial.run, missing), strict=True):
-            known[repr(trial)] = outcome
-            print(json.dumps([repr(trial), outcome]), file=file, flush=True)
-    return {trial: known[repr(trial)] for trial in trials}
+SOURCES = ("tests/disturbed.py", "benchmarks/accuracy/trials.py")
 
 
 def main() -> None:
@@ -60,13 +26,9 @@ def main() -> None:
     if unknown := set(options.studies) - STUDIES.keys():
         parser.error(f"there is no study called {unknown.pop()}")
     load_kernels()
-    journal = journal_path()
+    journal = journal_path(Path(__file__).parent, SOURCES)
     for name in options.studies:
-        heading, *rows = STUDIES[name].table(run(list(STUDIES[name].trials), journal))
-        print(f"\n## {name}\n")
-        print_row(*heading, header=True)
-        for row in rows:
-            print_row(*row)
+        print_table(name, STUDIES[name].table(run(STUDIES[name].trials, journal)))
     if options.measured:
         measured.print_fits(options.measured)
 

@@ -14,6 +14,7 @@ from benchmarks.accuracy.trials import (
     is_silently_wrong,
     worst_error,
 )
+from benchmarks.tables import grouped, share
 from tests.disturbed import CONDITIONS, System
 
 Outcomes = Mapping[Trial, dict[str, Any]]
@@ -93,11 +94,6 @@ _TIMED = [
 ]
 
 
-def _share(flags: Iterable[bool]) -> str:
-    flags = list(flags)
-    return f"{sum(flags)}/{len(flags)}"
-
-
 def _coverage(outcomes: Iterable[dict[str, Any]]) -> str:
     held = [each["held"] for outcome in outcomes for each in outcome["estimates"].values()]
     return f"{np.mean(held):.1%} of {len(held):,}" if held else ""
@@ -109,13 +105,6 @@ def _counted(words: Iterable[str]) -> str:
 
 def _median_worst(outcomes: Iterable[dict[str, Any]]) -> str:
     return f"{np.median([worst_error(outcome) for outcome in outcomes]):.2%}"
-
-
-def _grouped(outcomes: Outcomes, key: Callable[[Trial], str]) -> dict[str, list[dict[str, Any]]]:
-    groups: dict[str, list[dict[str, Any]]] = {}
-    for trial, outcome in outcomes.items():
-        groups.setdefault(key(trial), []).append(outcome)
-    return groups
 
 
 def _title(trial: Trial) -> str:
@@ -135,7 +124,7 @@ def _intervals(*keys: Callable[[Trial], str]) -> Callable[[Outcomes], Rows]:
             "objective",
         )
         for key in keys:
-            for title, group in _grouped(outcomes, key).items():
+            for title, group in grouped(outcomes, key).items():
                 yield (
                     *(title, len(group), _coverage(group), _median_worst(group)),
                     sum(bool(DISTRUST & set(outcome["warnings"])) for outcome in group),
@@ -161,10 +150,10 @@ def _verdicts(outcomes: Outcomes) -> Rows:
         return f"ordinary with {' and '.join(flaws)}" if flaws else "ordinary"
 
     yield "system", "called fractional", "ORDER_NOT_ESTABLISHED", "MODEL_MISMATCH", "silently wrong"
-    for title, group in _grouped(outcomes, kind).items():
+    for title, group in grouped(outcomes, kind).items():
         codes = Counter(code for outcome in group for code in outcome["warnings"])
         yield (
-            *(title, _share(outcome["fractional"] for outcome in group)),
+            *(title, share(outcome["fractional"] for outcome in group)),
             *(codes["ORDER_NOT_ESTABLISHED"], codes["MODEL_MISMATCH"]),
             sum(map(is_silently_wrong, group)),
         )
@@ -192,22 +181,22 @@ def _templates(outcomes: Outcomes) -> Rows:
         "silently wrong",
         "warnings",
     )
-    totals = _grouped(
+    totals = grouped(
         outcomes, lambda trial: "**all, x**" if trial.first_alone else "**all, all states**"
     )
-    for title, group in (_grouped(outcomes, _title) | totals).items():
+    for title, group in (grouped(outcomes, _title) | totals).items():
         warnings = (
             "" if title in totals else _counted(c for each in group for c in each["warnings"])
         )
         yield (
-            *(title, _share(map(is_recovered, group)), _median_worst(group), _coverage(group)),
+            *(title, share(map(is_recovered, group)), _median_worst(group), _coverage(group)),
             *(sum(map(is_silently_wrong, group)), warnings),
         )
 
 
 def _times(outcomes: Outcomes) -> Rows:
     yield "condition", "fits", "seconds: median", "longest"
-    for title, group in _grouped(outcomes, lambda trial: trial.condition).items():
+    for title, group in grouped(outcomes, lambda trial: trial.condition).items():
         seconds = [outcome["seconds"] for outcome in group]
         yield title, len(group), f"{np.median(seconds):.1f}", f"{max(seconds):.1f}"
 

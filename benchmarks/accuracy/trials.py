@@ -32,6 +32,8 @@ class Trial:
     threads: int = 1
     fitted: str = ""
     """Another template, to be fitted in place of the right one."""
+    settings: tuple[tuple[str, Any], ...] = ()
+    """Arguments of the fit, in place of the defaults."""
 
     def fit(self) -> tuple[fracid.Result, float]:
         """The result, and the seconds that it took."""
@@ -44,6 +46,7 @@ class Trial:
                 "parameters": {"q": job["orders"]["x"]},
                 "orders": dict.fromkeys(job["orders"], "q"),
             }
+        job |= dict(self.settings)
         began = time.perf_counter()
         result = fracid.fit(name, data, seed=self.seed, threads=self.threads, **job)
         return result, time.perf_counter() - began
@@ -59,6 +62,7 @@ class Trial:
             "estimates": {
                 name: {
                     "error": abs(estimate.value / truth[name] - 1),
+                    "width": estimate.std_error,
                     "z": (estimate.value - truth[name]) / estimate.std_error,
                     "held": estimate.interval[0] <= truth[name] <= estimate.interval[1],
                 }
@@ -67,8 +71,8 @@ class Trial:
             },
             "warnings": sorted({warning.code for warning in result.warnings}),
             "objective": result.objective,
-            "fractional": result.order_test.fractional,
-            "delta_bic": result.order_test.delta_bic,
+            "fractional": bool(result.order_test and result.order_test.fractional),
+            "evaluations": result.evaluations,
             "seconds": seconds,
         }
 

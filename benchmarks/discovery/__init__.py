@@ -1,0 +1,1 @@
+"""How often a discovery finds the true equations."""

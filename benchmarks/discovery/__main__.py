@@ -1,0 +1,119 @@
+"""Runs the studies of discovery and prints their tables. A run that is stopped goes on."""
+
+import argparse
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import fracid
+from benchmarks.discovery.ordinary import polynomial_systems
+from benchmarks.discovery.trials import OrdinaryTrial, TemplateTrial
+from benchmarks.journal import journal_path, run
+from benchmarks.tables import grouped, print_table, share
+from fracid.kernels import load_kernels
+
+Outcomes = Mapping[Any, dict[str, Any]]
+
+SOURCES = ("tests/disturbed.py", "benchmarks/discovery/[!_]*.py")
+TEMPLATES = ("liu", "genesio-tesi", "newton-leipnik", "volta", "hyperchaotic-chen", "lu")
+"""The method was designed on financial, lorenz, chen, rossler and arneodo."""
+NOISE = (0.02, 0.05, 0.1)
+SEEDS = range(100, 104)
+DOUBTS = {"NO_EQUATIONS_FOUND", "TERMS_UNCERTAIN", "failed"}
+
+
+def _unwarned(group: Sequence[dict[str, Any]]) -> int:
+    return sum(not (each["exact"] or DOUBTS & set(each["warnings"])) for each in group)
+
+
+def _median(group: Sequence[dict[str, Any]], key: str) -> float:
+    return float(np.median([each[key] for each in group]))
+
+
+def _templates(outcomes: Outcomes) -> Iterator[Sequence[object]]:
+    yield (
+        *("records", "exact", "wrong with no warning", "median error of a coefficient"),
+        *("worst order's error: median", "largest"),
+    )
+    clean = {trial: each for trial, each in outcomes.items() if trial.condition == "clean"}
+    groups = grouped(outcomes, lambda trial: f"{trial.noise:.0%} noise, {trial.condition}")
+    for title, group in (groups | grouped(clean, lambda trial: trial.name)).items():
+        yield (
+            *(title, share(each["exact"] for each in group), _unwarned(group)),
+            *(f"{_median(group, 'median'):.2%}", f"{_median(group, 'order_error'):.4f}"),
+            f"{max(each['order_error'] for each in group):.4f}",
+        )
+
+
+def _ordinary(outcomes: Outcomes) -> Iterator[Sequence[object]]:
+    yield (
+        *("noise", "exact", "pysindy", "median error", "pysindy", "median ratio"),
+        *("wrong with no warning", "called fractional", "missed"),
+    )
+    for title, group in grouped(outcomes, lambda trial: f"{trial.noise:.0%}").items():
+        peers = [each["peer"] for each in group]
+        ratios = [each["error"] / each["peer"]["error"] for each in group]
+        yield (
+            *(title, *(share(each["exact"] for each in side) for side in (group, peers))),
+            *(f"{_median(side, 'error'):.3%}" for side in (group, peers)),
+            *(f"{np.median(ratios):.2f}", _unwarned(group), sum(e["fractional"] for e in group)),
+            ", ".join(each["name"] for each in group if not each["exact"]),
+        )
+
+
+def _times(outcomes: Outcomes) -> Iterator[Sequence[object]]:
+    seconds = [each["seconds"] for each in outcomes.values()]
+    yield "discoveries", "seconds: median", "longest"
+    yield len(seconds), f"{np.median(seconds):.1f}", f"{max(seconds):.1f}"
+
+
+STUDIES: Mapping[str, tuple[Callable[[], list[Any]], Callable[[Outcomes], Any]]] = {
+    "templates": (
+        lambda: (
+            [TemplateTrial(name, s, noise) for noise in NOISE for name in TEMPLATES for s in SEEDS]
+            + [TemplateTrial(name, SEEDS[0], NOISE[0], "all three") for name in TEMPLATES]
+        ),
+        _templates,
+    ),
+    "dysts": (
+        # The method was designed on the others.
+        lambda: [
+            OrdinaryTrial(name, SEEDS[0], noise)
+            for noise in (0.01, 0.05)
+            for name in list(polynomial_systems())[1::2]
+        ],
+        _ordinary,
+    ),
+    "time": (
+        lambda: [
+            TemplateTrial(name, SEEDS[0], noise, threads=2)
+            for noise in NOISE[::2]
+            for name in TEMPLATES
+            if name != "hyperchaotic-chen"
+        ],
+        _times,
+    ),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*", default=STUDIES, help=", ".join(STUDIES))
+    parser.add_argument("--measured", type=Path, help="the folder of the lynx and hare pelts")
+    options = parser.parse_args()
+    if unknown := set(options.studies) - STUDIES.keys():
+        parser.error(f"there is no study called {unknown.pop()}")
+    load_kernels()
+    journal = journal_path(Path(__file__).parent, SOURCES)
+    for name in options.studies:
+        trials, table = STUDIES[name]
+        print_table(name, table(run(trials(), journal)))
+    if options.measured:
+        pelts = fracid.Experiment(options.measured / "hudson_bay_lynx_hare.csv", time="Year")
+        print(f"\n{fracid.discover(pelts, seed=SEEDS[0])}")
+
+
+if __name__ == "__main__":
+    main()
