@@ -27,6 +27,13 @@ def test_a_normal_prior_gives_the_conjugate_posterior(intervals):
     assert not result.warnings
 
 
+def test_with_no_prior_a_stated_sigma_gives_the_exact_profile():
+    job, _ = parabola(3, {}, sigma=2 * NOISE)
+    reaches = 1.959964 * 2 * NOISE * np.sqrt(np.diag(np.linalg.inv(DESIGN.T @ DESIGN)))
+    estimates = fracid.fit(job, intervals="profile").estimates.values()
+    assert [np.ptp(each.interval) / 2 for each in estimates] == pytest.approx(reaches, rel=0.01)
+
+
 def test_a_search_alone_finds_the_mode():
     job, exact = known_noise(1)
     result = fracid.fit(job, algorithm="cs", generations=400, refine=False)

@@ -85,7 +85,6 @@ def _allowed_rise(objective: Objective, uncertainty: Uncertainty, index: int) ->
     """
     count, reach = objective.counts.sum(), uncertainty.reaches[index]
     rise = (reach / uncertainty.naive_errors[index]) ** 2
-    if uncertainty.prior_shares is None:
-        return float(count * np.log1p(rise / count))
-    share = uncertainty.prior_shares[index] if np.isnan(objective.problem.sigmas).any() else 1.0
+    share = 0.0 if uncertainty.prior_shares is None else uncertainty.prior_shares[index]
+    share = share if np.isnan(objective.problem.sigmas).any() else 1.0
     return float(count * np.log1p((1 - share) * rise / count) + share * rise)
