@@ -9,11 +9,10 @@ from pathlib import Path
 
 from benchmarks.accuracy import measured
 from benchmarks.accuracy.studies import STUDIES
+from benchmarks.accuracy.trials import SOURCES
 from benchmarks.journal import journal_path, run
 from benchmarks.tables import print_table
 from fracid.kernels import load_kernels
-
-SOURCES = ("tests/disturbed.py", "benchmarks/accuracy/trials.py")
 
 
 def main() -> None:
