@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from fracid.v1.specification_pb2 import JobSpec
 from fracid_identification.estimation.validation.checks import at_most
+from fracid_service.api.sizes import check_sizes
 from fracid_service.errors import UnfinishedJobError, UnknownJobError
 from fracid_service.jobs.kinds import resolve_job
 from fracid_service.jobs.queue import JobQueue
@@ -32,6 +33,7 @@ class JobService:
 
     def validate(self, spec: JobSpec) -> int:
         """Raise InputError unless the job can be run; return its stated or drawn seed."""
+        check_sizes(spec, self._settings.limits)
         _, resolved = resolve_job(lambda: spec, self._settings.limits)
         most_seconds = self._settings.max_job_seconds
         at_most(spec.search.max_seconds, most_seconds, "search.max_seconds", "seconds")
@@ -60,6 +62,10 @@ class JobService:
         """One page of jobs, and whether another follows."""
         jobs = self._store.page(owner, size + 1, state=state, before=before)
         return jobs[:size], len(jobs) > size
+
+    def backlog(self) -> dict[State, int]:
+        """How many jobs are queued and running. These alone are of all owners."""
+        return self._store.count_unfinished()
 
     def cancel(self, owner: str, job_id: str) -> JobRecord:
         job = _existing(job_id, self._store.cancel(owner, job_id))

@@ -46,7 +46,7 @@ class ApiServer:
         self._database = database
         store = JobStore(database)
         self.changes = Changes(store, settings.max_watches)
-        self._jobs = JobService(store, queue, settings, self.changes.announce)
+        self.jobs = JobService(store, queue, settings, self.changes.announce)
 
     @contextmanager
     def listen(self, address: str) -> Iterator[str]:
@@ -82,7 +82,7 @@ class ApiServer:
     async def _running(self, address: str, executors: Executors) -> AsyncIterator[int]:
         largest = ("grpc.max_receive_message_length", self._settings.max_message_bytes)
         server = grpc.aio.server(options=[*_OPTIONS, largest])
-        servicer = Servicer(self._jobs, self.changes, executors, self._settings)
+        servicer = Servicer(self.jobs, self.changes, executors, self._settings)
         server.add_generic_rpc_handlers([intercepted(servicer, self._access.tokens)])
         names = (SERVICE.full_name, health.SERVICE_NAME, reflection.SERVICE_NAME)
         reflection.enable_server_reflection(names, server)

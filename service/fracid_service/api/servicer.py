@@ -35,7 +35,6 @@ class Servicer:
 
     async def SubmitJob(self, request: api.SubmitJobRequest, owner: str) -> api.SubmitJobResponse:
         request_id = conversion.request_id(request.request_id)
-        check_sizes(request.spec, self._limits)
         if request.validate_only:
             await self._executors.records(self._jobs.validate, request.spec)
             return api.SubmitJobResponse(job=api.Job(name=request.spec.name))
