@@ -9,7 +9,7 @@ from typing import Any
 import tomlkit
 
 from fracid.jobs.data_keys import file_path
-from fracid.report.recipe import _keys
+from fracid.report.recipe import as_keys
 from fracid_identification.estimation.result import Result
 
 _HEADING = "# The equations that `fracid discover` found. Run this job with `fracid fit`.\n"
@@ -18,7 +18,7 @@ _HEADING = "# The equations that `fracid discover` found. Run this job with `fra
 def found_job_file(tables: dict[str, Any], source: Path, target: Path, result: Result) -> str:
     """The text for `target`: the `tables` of the file `source`, with the equations of `result`."""
     document, found = deepcopy(tables), result.resolved
-    stated = {key: _keys(getattr(found, key)) for key in ("parameters", "orders")}
+    stated = {key: as_keys(getattr(found, key)) for key in ("parameters", "orders")}
     for key in ("discover", "parameters", "orders"):
         document.pop(key, None)
     model = {"equations": dict(found.model.equations), **document.pop("model", {})}

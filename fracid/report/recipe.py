@@ -33,7 +33,7 @@ class Recipe(NamedTuple):
 def make_recipe(job: Specification, seed: int | None, most_bytes: int) -> Recipe:
     """The job as it was submitted: stating what the fit chose would send it down another path."""
     names = [f"data-{number}.csv" for number in range(1, len(job.data) + 1)]
-    document = _keys(replace(job, search=replace(job.search, seed=seed)))
+    document = as_keys(replace(job, search=replace(job.search, seed=seed)))
     del document["data"]
     options = {name: document.pop(name) for name in OPTION_SECTIONS}
     data = [_section(record, name) for record, name in zip(job.data, names, strict=True)]
@@ -51,7 +51,7 @@ def settings_used(job: Specification) -> list[tuple[str, str]]:
     return [
         (key, tomlkit.item(_inline(value) if type(value) is dict else value).as_string().strip('"'))
         for name in OPTION_SECTIONS
-        for key, value in _stated(_keys(getattr(job, name))).items()
+        for key, value in _stated(as_keys(getattr(job, name))).items()
     ]
 
 
@@ -72,11 +72,11 @@ def _section(record: ExperimentSpec, file: str) -> dict[str, Any]:
         "inputs": _inline({name: _input_heading(record, name) for name in record.inputs}),
         "sigma": _inline({name: f"sigma of {name}" for name in record.sigma}),
         "doses": _inline({name: f"dose of {name}" for name in record.doses}),
-        **_keys(record),
+        **as_keys(record),
     }
 
 
-def _keys(value: Any) -> Any:
+def as_keys(value: Any) -> Any:
     """Any part of a job as the job file has it, without its samples."""
     if isinstance(value, Range):
         bounds = [value.lower, value.upper]
@@ -88,9 +88,9 @@ def _keys(value: Any) -> Any:
         return _inline(_stated({"bounds": bounds, **others}))
     if is_dataclass(value):
         keys = (key.name for key in declarations(type(value)) if not key.holds_arrays)
-        return {key: _keys(getattr(value, key)) for key in keys}
+        return {key: as_keys(getattr(value, key)) for key in keys}
     if isinstance(value, Mapping):
-        return {key: _keys(entry) for key, entry in value.items()}
+        return {key: as_keys(entry) for key, entry in value.items()}
     return value
 
 
