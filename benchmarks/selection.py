@@ -1,21 +1,25 @@
-"""How often a selection picks the true model: `python -m benchmarks.selection`.
+"""How often a selection picks the true model. A run that is stopped goes on.
 
-The records come from the tests' own solver. The seeds from 0 served to design the selection, and
-those from 1,000 to report on it.
+The records come from the tests' own solver. The selection was designed on other systems.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
-import click
 import numpy as np
 
 import fracid
-from benchmarks.tables import print_row
+from benchmarks.journal import journal_path, run
+from benchmarks.tables import grouped, print_table, share
+from fracid.kernels import load_kernels
 from tests.disturbed import CONDITIONS, System
 
+SOURCES = ("tests/disturbed.py", "benchmarks/selection.py")
 TRUE = "true"
+NOISE = 0.05
 _SURE = 0.95
 _FRACTIONAL = (0.7, 1)
 
@@ -32,126 +36,88 @@ class Rival:
     """Whether it is ordinary where the truth is fractional, or the reverse."""
 
 
-@dataclass(frozen=True)
-class Case:
-    name: str
-    duration: float
-    order: float
-    rivals: Mapping[str, Rival]
+CASES = {
+    System("rossler", 30, 0.95): {
+        "extra term": Rival({"x": "-y - z + e*x"}, {"e": (-0.2, 0.2)}),
+        "ordinary": Rival(other_order=True),
+        "other source": Rival({"z": "b*abs(y) + z*(x - c)"}),
+    },
+    System("genesio-tesi", 30, 1): {
+        "extra term": Rival({"z": "-b1*x - b2*y - b3*z + b4*x^2 + e*x*y"}, {"e": (-0.5, 0.5)}),
+        "fractional": Rival(other_order=True),
+        "other square": Rival({"z": "-b1*x - b2*y - b3*z + b4*x*sin(x)"}),
+    },
+    System("newton-leipnik", 15, 0.95): {
+        "extra term": Rival({"z": "b*z - 5*x*y + e"}, {"e": (-0.05, 0.05)}),
+        "no damping": Rival({"x": "y + 10*y*z"}, without=("a",)),
+        "other growth": Rival({"z": "10*b*z*abs(z) - 5*x*y"}),
+    },
+    System("lu", 2, 1): {
+        "extra term": Rival({"y": "c*y - x*z + e*x"}, {"e": (-3, 3)}),
+        "fractional": Rival(other_order=True),
+        "other product": Rival({"z": "x^2 - b*z"}),
+    },
+    System("volta", 1.5, 0.98): {
+        "extra term": Rival({"z": "1 + c*z + x*y + e*x"}, {"e": (-1, 1)}),
+        "ordinary": Rival(other_order=True),
+        "ordinary, with a leak": Rival({"x": "-e*x - a*y - y*z"}, {"e": (0, 4)}, other_order=True),
+    },
+}
 
-    def jobs(self, seed: int, samples: int, noise: float, condition: str) -> dict[str, fracid.Job]:
+
+@dataclass(frozen=True)
+class Trial:
+    system: System
+    seed: int
+    condition: str
+    threads: int = 1
+
+    def jobs(self) -> dict[str, fracid.Job]:
         """In a random order, with the template's bounds, one order for all states, and no guess."""
-        system = System(self.name, self.duration, self.order, samples)
-        record, template = system.record(seed, noise, **CONDITIONS[condition]), system.template
+        record = self.system.record(self.seed, NOISE, **CONDITIONS[self.condition])
+        template, jobs = self.system.template, {}
         usual = {name: (each.lower, each.upper) for name, each in template.parameters.items()}
-        jobs = {}
-        for name, rival in {TRUE: Rival(), **self.rivals}.items():
+        for name, rival in {TRUE: Rival(), **CASES[self.system]}.items():
             parameters = {k: v for k, v in usual.items() if k not in rival.without}
-            fractional = (self.order != 1) != rival.other_order
+            order = _FRACTIONAL if (self.system.order != 1) != rival.other_order else 1
             jobs[name] = fracid.Job(
                 {**template.equations, **rival.equations},
                 record,
-                parameters={
-                    **parameters,
-                    **rival.parameters,
-                    "q": _FRACTIONAL if fractional else 1,
-                },
+                parameters={**parameters, **rival.parameters, "q": order},
                 orders=dict.fromkeys(template.equations, "q"),
-                seed=seed,
+                seed=self.seed,
             )
-        return {str(name): jobs[name] for name in np.random.default_rng(seed).permutation([*jobs])}
+        shuffled = np.random.default_rng(self.seed).permutation([*jobs])
+        return {str(name): jobs[name] for name in shuffled}
+
+    def run(self) -> dict[str, Any]:
+        result = fracid.select(self.jobs(), threads=self.threads)
+        best = result.ranking[0]
+        doubted = any(warning.code == "BEST_MODEL_WRONG" for warning in result.warnings)
+        return {"best": best.name, "weight": best.weight, "doubted": doubted}
 
 
-CASES = (
-    Case(
-        "lotka-volterra",
-        20,
-        0.98,
-        {
-            "extra term": Rival({"x": "(alpha - beta*y - e*x)*x"}, {"e": (-0.01, 0.01)}),
-            "ordinary": Rival(other_order=True),
-            "ordinary, with crowding": Rival(
-                {"x": "(alpha - beta*y - e*x)*x"}, {"e": (-0.01, 0.01)}, other_order=True
-            ),
-        },
-    ),
-    Case(
-        "van-der-pol",
-        20,
-        1,
-        {
-            "extra term": Rival({"y": "mu*(1 - x^2)*y - x + e*x^3"}, {"e": (-0.5, 0.5)}),
-            "fractional": Rival(other_order=True),
-            "other damping": Rival({"y": "mu*(e - abs(x))*y - x"}, {"e": (0.2, 2)}),
-        },
-    ),
-    Case(
-        "duffing",
-        30,
-        0.95,
-        {
-            "extra term": Rival({"y": "x - x^3 - a*y + A*cos(w*t) + e*x^2"}, {"e": (-0.5, 0.5)}),
-            "no damping": Rival({"y": "x - x^3 + A*cos(w*t)"}, without=("a",)),
-            "other damping": Rival({"y": "x - x^3 - a*y*abs(y) + A*cos(w*t)"}),
-        },
-    ),
-    Case(
-        "financial",
-        30,
-        0.95,
-        {
-            "extra term": Rival({"z": "-x - c*z + e*y"}, {"e": (-0.5, 0.5)}),
-            "no cost": Rival({"y": "1 - x^2"}, without=("b",)),
-            "other cost": Rival({"y": "1 - b*y^2 - x^2"}),
-        },
-    ),
-    Case(
-        "lorenz",
-        10,
-        0.995,
-        {
-            "extra term": Rival({"z": "x*y - beta*z + e*x"}, {"e": (-1, 1)}),
-            "ordinary": Rival(other_order=True),
-            "other product": Rival({"z": "x^2 - beta*z"}),
-        },
-    ),
-)
+TRIALS = [
+    Trial(system, 1_000 + 20 * number + run, "clean" if run < 16 else "all three")
+    for number, system in enumerate(CASES)
+    for run in range(20)
+]
 
 
-@click.command()
-@click.option("--runs", default=100, help="Shared evenly among the systems.")
-@click.option("--samples", default=800, help="In each record.")
-@click.option("--noise", default=0.05, help="As a share of each state's spread.")
-@click.option("--condition", default="clean", type=click.Choice(list(CONDITIONS)))
-@click.option("--first-seed", default=1_000)
-@click.option("--threads", default=1)
-def main(
-    runs: int, samples: int, noise: float, condition: str, first_seed: int, threads: int
-) -> None:
-    """Rank the true model among three rivals, with the default settings."""
-    headings = ("runs", "true first", "wrong and sure", "true called wrong", "refitted")
-    print_row("system", "order", *headings, "first instead", header=True)
-    total: Counter[str] = Counter()
-    for number, case in enumerate(CASES):
-        counts, instead = Counter[str](), Counter[str]()
-        for seed in range(first_seed + number, first_seed + runs, len(CASES)):
-            result = fracid.select(case.jobs(seed, samples, noise, condition), threads=threads)
-            best, codes = result.ranking[0], {warning.code for warning in result.warnings}
-            right, flagged = best.name == TRUE, "BEST_MODEL_WRONG" in codes
-            outcomes = (
-                True,
-                right,
-                not (right or flagged) and (best.weight or 0) > _SURE,
-                right and flagged,
-                any(entry.refitted for entry in result.ranking),
-            )
-            counts.update(dict(zip(headings, map(int, outcomes), strict=True)))
-            instead[best.name] += not right
-        others = ", ".join(f"{name} ({count})" for name, count in (+instead).items())
-        print_row(case.name, case.order, *(counts[each] for each in headings), others)
-        total.update(counts)
-    print_row("all", "", *(total[each] for each in headings), "")
+def table(outcomes: Mapping[Trial, dict[str, Any]]) -> Iterator[Sequence[object]]:
+    yield "records", "true first", "wrong and sure", "true called wrong", "first instead"
+    groups = grouped(outcomes, lambda trial: f"{trial.system.name} at {trial.system.order:g}")
+    groups |= grouped(outcomes, lambda trial: trial.condition)
+    for title, group in (groups | {"**all**": list(outcomes.values())}).items():
+        wrong = [each for each in group if each["best"] != TRUE]
+        yield (
+            *(title, share(each["best"] == TRUE for each in group)),
+            sum(each["weight"] > _SURE and not each["doubted"] for each in wrong),
+            sum(each["best"] == TRUE and each["doubted"] for each in group),
+            ", ".join(f"{name} {n}" for name, n in Counter(e["best"] for e in wrong).items()),
+        )
 
 
 if __name__ == "__main__":
-    main()
+    load_kernels()
+    print_table("selection", table(run(TRIALS, journal_path(Path(__file__).parent, SOURCES))))
