@@ -43,6 +43,10 @@ class Postgres:
         options = ["--username=fracid", "--pwfile=password", "--auth=scram-sha-256"]
         self._run("initdb", "--no-sync", "--encoding=UTF8", "--locale=C", *options).wait()
 
+    @property
+    def pid(self):
+        return self._process.pid
+
     def url(self, name):
         return f"postgresql://fracid:{self.password}@127.0.0.1:{self.port}/{name}"
 

@@ -1,96 +1,117 @@
-"""Many small jobs from many clients, on Postgres, while workers are killed and restarted.
+"""Many small jobs on Postgres, while workers and the server are killed and the database restarts.
 
-Exits with 1 if a job is lost or duplicated, or its result is not that of an undisturbed run.
+Exits with 1 if a job is lost or doubled, or its result is not that of an undisturbed run.
+Linux only.
 """
 
 import argparse
-import itertools
 import re
 import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from benchmarks.service.setting import cluster_of, milliseconds, spread
-from tests.service.calls import connected, decay
+from benchmarks.service.callers import Callers, job_of
+from benchmarks.service.deployment import Deployment
+from benchmarks.service.setting import cluster_at, spread
+from fracid.v1.result_pb2 import Result
+from tests.postgres import running_postgres
 from tests.service.cluster import undisturbed
 
-SEEDS = 10
-POLL_SECONDS = 0.25
+MEMORY_SAMPLES = 10
+STORED = """
+SELECT id, request_id, state, summary, result FROM jobs
+LEFT JOIN results ON results.job_id = id LEFT JOIN full_results ON full_results.job_id = id
+"""
 
 
-def act_as_client(address, numbers, deadline, polls):
-    """Submit these jobs, and poll each to its end."""
-    finished = {}
-
-    def poll(number, job):
-        if (now := calls.get(job)).HasField("finish_time"):
-            finished[number] = now
-
-    with connected(address) as calls:
-        jobs = {n: calls.submit(decay(seed=n % SEEDS), request_id=str(n)) for n in numbers}
-        while (left := [n for n in jobs if n not in finished]) and time.monotonic() < deadline:
-            polls.append(milliseconds(poll, left[0], jobs[left[0]]))
-            if left[0] not in finished:
-                time.sleep(POLL_SECONDS)
-    return finished
+def schedule(deployment, options):
+    """Each event with the share of the jobs that must have ended before it, in order."""
+    faults = {
+        deployment.kill_worker: options.worker_kills,
+        deployment.kill_server: options.server_kills,
+        deployment.restart_database: options.restarts,
+    }
+    events = [((n + 0.5) / count, fault) for fault, count in faults.items() for n in range(count)]
+    events += [((n + 1) / MEMORY_SAMPLES, deployment.note_memory) for n in range(MEMORY_SAMPLES)]
+    return sorted(events, key=lambda event: event[0])
 
 
-def run(cluster, options):
-    def start_worker():
-        return cluster.start("worker", "--threads", "1")
-
-    address = cluster.start("serve", "--workers", "0").listening().address
-    workers = [start_worker().ready() for _ in range(options.workers)]
-    deadline, polls, kills = time.monotonic() + options.seconds, [], 0
+def run(deployment, options):
+    callers = Callers(deployment.address, time.monotonic() + options.seconds)
     with ThreadPoolExecutor(options.clients) as pool:
         shares = (range(first, options.jobs, options.clients) for first in range(options.clients))
-        clients = [pool.submit(act_as_client, address, share, deadline, polls) for share in shares]
-        for turn in itertools.cycle(range(options.workers)):
-            if not wait(clients, options.kill_every or None).not_done:
-                break
-            workers[turn].ready().kill()
-            workers[turn] = start_worker()
-            kills += 1
-    return {n: job for client in clients for n, job in client.result().items()}, polls, kills
+        clients = [pool.submit(callers.see_through, share) for share in shares]
+        for share, event in schedule(deployment, options):
+            while len(callers.ended) < share * options.jobs and wait(clients, 0.1).not_done:
+                pass
+            event()
+        for client in clients:
+            client.result()
+    return callers
 
 
-def count_faults(cluster, jobs, submitted):
-    def is_right(number, job):
-        expected = undisturbed(decay(seed=number % SEEDS).SerializeToString())
-        return job.HasField("result") and cluster.stored_result(job) == expected
+def count_faults(cluster, ended, submitted):
+    """`ended` is what the clients saw, and the database must still say the same."""
+    rows = cluster.rows(STORED)
+    stored = {(int(row.request_id), row.id): row for row in rows}
+    kept = [(n, job, stored[n, job.id]) for n, job in ended.items() if (n, job.id) in stored]
+
+    def is_changed(number, job, row):
+        return (
+            row.state != "SUCCEEDED"
+            or Result.FromString(row.summary) != job.result
+            or Result.FromString(row.result)
+            != undisturbed(job_of(number).SerializeToString(deterministic=True))
+        )
 
     endings = Counter(re.findall(r"finished job=(\S+)", cluster.log()))
-    stored = len(cluster.rows("SELECT id FROM jobs"))
     return {
-        "lost": submitted - len({job.id for job in jobs.values()}),
-        "duplicated": max(0, stored - submitted) + sum(count > 1 for count in endings.values()),
-        "wrong": sum(not is_right(*entry) for entry in jobs.items()),
+        "lost": submitted - len(kept),
+        "doubled": max(0, len(rows) - submitted) + sum(count > 1 for count in endings.values()),
+        "changed": sum(is_changed(*each) for each in kept),
     }
+
+
+def figures(cluster, deployment, callers):
+    jobs = callers.ended.values()
+    first = min(job.create_time.ToMilliseconds() for job in jobs)
+    seconds = (max(job.finish_time.ToMilliseconds() for job in jobs) - first) / 1e3
+    yield f"{len(jobs) / seconds:.1f} jobs per second, over {seconds:.1f} s"
+    yield f"GetJob: {spread(callers.polls)}; {callers.unanswered:,} calls met an outage"
+    again = cluster.rows("SELECT finished_at - started_at FROM jobs WHERE attempt > 1")
+    if again:
+        longest = max(delay for (delay,) in again).total_seconds()
+        yield f"{len(again)} jobs were interrupted, and took {longest:.1f} s at most"
+    for role, megabytes in deployment.memory.items():
+        yield f"MB of the {role}, at each tenth: {' '.join(f'{each:.0f}' for each in megabytes)}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, default=1_000)
+    parser.add_argument("--jobs", type=int, default=20_000)
     parser.add_argument("--clients", type=int, default=20)
-    parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--kill-every", type=float, default=4, help="seconds; 0 kills none")
-    parser.add_argument("--seconds", type=float, default=600, help="when to give up")
+    parser.add_argument("--workers", type=int, default=2, help="the first is never killed")
+    parser.add_argument("--slots", type=int, default=1, help="of each worker")
+    parser.add_argument("--worker-kills", type=int, default=20)
+    parser.add_argument("--server-kills", type=int, default=1)
+    parser.add_argument("--restarts", type=int, default=4, help="of Postgres; every other a crash")
+    parser.add_argument("--seconds", type=float, default=3_600, help="when to give up")
     options = parser.parse_args()
-    with cluster_of("postgres") as cluster:
-        jobs, polls, kills = run(cluster, options)
-        faults = count_faults(cluster, jobs, options.jobs)
-        restarted = cluster.rows("SELECT finished_at - started_at FROM jobs WHERE attempt > 1")
+    if options.worker_kills and options.workers < 2:
+        parser.error("--worker-kills needs two workers or more")
+    with running_postgres(durable=True) as postgres, cluster_at(postgres.new_database()) as cluster:
+        deployment = Deployment(cluster, postgres, options.workers, options.slots)
+        before = deployment.processor_seconds()
+        callers = run(deployment, options)
+        spent = {role: now - before[role] for role, now in deployment.processor_seconds().items()}
+        faults = count_faults(cluster, callers.ended, options.jobs)
+        lines = list(figures(cluster, deployment, callers)) if callers.ended else []
     print(f"{options.jobs:,} jobs:", ", ".join(f"{n} {kind}" for kind, n in faults.items()))
-    if any(faults.values()):
-        sys.exit(1)
-    first = min(job.create_time.ToMilliseconds() for job in jobs.values())
-    seconds = (max(job.finish_time.ToMilliseconds() for job in jobs.values()) - first) / 1e3
-    print(f"{len(jobs) / seconds:.1f} jobs per second, over {seconds:.1f} s")
-    print(f"GetJob: {spread(polls)}")
-    if restarted:
-        longest = max(delay for (delay,) in restarted).total_seconds()
-        print(f"{kills} kills hit {len(restarted)} jobs, which took {longest:.1f} s at most")
+    print(*lines, sep="\n")
+    costs = (f"{role} {1e3 * seconds / options.jobs:.1f}" for role, seconds in spent.items())
+    print("Processor ms per job, restarts included:", ", ".join(costs))
+    sys.exit(any(faults.values()))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,8 @@
 """The time and memory that a server spends on refusing a job past a default limit. Linux only."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 
-from benchmarks.service.setting import cluster_of, milliseconds
+from benchmarks.service.setting import cluster_of, megabytes, milliseconds
 from fracid.messages.wire import write_doubles
 from fracid.v1 import service_pb2 as api
 from fracid.v1.specification_pb2 import JobSpec
@@ -45,11 +42,6 @@ def requests():
     yield "a simulation of 10^12 steps", api.SimulateRequest(spec=fixed_decay(), until=1e9)
 
 
-def peak_megabytes(server):
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1e3
-
-
 def measure(request):
     """Each on a new server, since a process's peak of memory never falls."""
     name = request.DESCRIPTOR.name.removesuffix("Request")
@@ -59,9 +51,9 @@ def measure(request):
         with connected(server.address) as calls:
             calls.submit(decay())
             method = calls.channel.unary_unary(f"/fracid.v1.IdentificationService/{name}")
-            before = peak_megabytes(server)
+            before = megabytes(server, "VmHWM")
             time = milliseconds(lambda: codes.append(method.future(encoded).code()))
-            growth = peak_megabytes(server) - before
+            growth = megabytes(server, "VmHWM") - before
     return f"{codes[0].name} in {time:.0f} ms, {growth:.0f} MB for {len(encoded) / 1e6:.1f} MB sent"
 
 
