@@ -39,11 +39,17 @@ def _until_interrupted() -> Iterator[None]:
 @_until_interrupted()
 def serve(settings: Settings) -> None:
     """Run the API and the settings' job slots until SIGTERM or Ctrl-C."""
-    access = Access.of(settings)
+    access, web = Access.of(settings), None
+    if settings.web:
+        from fracid_service.web.server import WebServer
+
+        web = WebServer(settings)
     with _program(settings) as (database, queue), ExitStack() as stack:
         api = ApiServer(settings, database, queue, access)
         # The port comes first, so that a server that cannot have it takes no job.
         address = stack.enter_context(api.listen(settings.listen))
+        if web:
+            stack.enter_context(web.serving(api.jobs))
         if settings.workers:
             stack.enter_context(job_slots(settings, database, queue, api.changes.announce))
         else:

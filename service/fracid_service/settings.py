@@ -42,6 +42,10 @@ class Settings:
     health_listen: str = ""
     """A second address for health checks alone, without TLS, which few probes speak."""
     metrics_listen: str = ""
+    web: str = ""
+    """The address of the web page."""
+    web_hosts: str = ""
+    """The names, between commas, by which browsers reach it, besides that address."""
     log_format: str = "text"
     workers: int = 1
     """Job slots: how many fits this process runs at once."""
@@ -61,7 +65,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         _check_address("listen", self.listen)
-        for name in ("health_listen", "metrics_listen"):
+        for name in ("health_listen", "metrics_listen", "web"):
             if getattr(self, name):
                 _check_address(name, getattr(self, name))
         if self.log_format not in LOG_FORMATS:

@@ -29,6 +29,9 @@ _log_format = click.option(
 @click.option(
     "--listen", metavar="HOST:PORT", help="The address. Default: FRACID_LISTEN, or 127.0.0.1:50051."
 )
+@click.option(
+    "--web", metavar="HOST:PORT", help="Serve the web page here. Default: FRACID_WEB, or nowhere."
+)
 @_workers
 @options.threads
 @options.database_url

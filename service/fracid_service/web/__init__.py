@@ -1,0 +1,1 @@
+"""The web page: a second way into the job service, beside the gRPC API."""

@@ -1,0 +1,57 @@
+"""What can be saved of a job: its report, its result, and the files that repeat it."""
+
+import io
+import json
+import sys
+from dataclasses import replace
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from starlette.exceptions import HTTPException
+from starlette.responses import HTMLResponse, Response
+
+from fracid.report.recipe import make_recipe
+from fracid_identification.estimation.specification import Specification
+from fracid_service.web.guards import POLICY
+from fracid_service.web.site import Call
+from fracid_service.web.stored import specifications_of, status_of_job
+
+_REPORT_POLICY = (
+    "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'none'; "
+    "base-uri 'none'; frame-ancestors 'self'"
+)
+
+
+def report(call: Call) -> Response:
+    if status_of_job(call.site.jobs.get(call.owner, call.job_id)).result is None:
+        raise HTTPException(409, "this job has no result to report")
+    page = call.site.report(call.owner, call.job_id)
+    return HTMLResponse(page, headers={POLICY: _REPORT_POLICY})
+
+
+def result(call: Call) -> Response:
+    """What `fracid status --json` prints."""
+    job = status_of_job(call.site.jobs.get(call.owner, call.job_id))
+    text = json.dumps(job.to_dict(), indent=2, allow_nan=False)
+    return _attachment(call, "json", "application/json", text.encode())
+
+
+def job_files(call: Call) -> Response:
+    specs = specifications_of(call.site.jobs, call.owner, call.job_id)
+    content = io.BytesIO()
+    with ZipFile(content, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        for label, spec in specs.items():
+            _add_job(archive, f"{label.replace(' ', '-')}/" if len(specs) > 1 else "", spec)
+    return _attachment(call, "zip", "application/zip", content.getvalue())
+
+
+def _add_job(archive: ZipFile, folder: str, spec: Specification) -> None:
+    archive.writestr(f"{folder}job.toml", make_recipe(spec, spec.search.seed, 0).job_file)
+    # One record at a time, since a recipe holds only as many as suit a report.
+    for number, record in enumerate(spec.data, start=1):
+        (text,) = make_recipe(replace(spec, data=(record,)), None, sys.maxsize).data_files.values()
+        archive.writestr(f"{folder}data-{number}.csv", text)
+
+
+def _attachment(call: Call, suffix: str, media_type: str, content: bytes) -> Response:
+    disposition = f'attachment; filename="fracid-{call.job_id[:8]}.{suffix}"'
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})

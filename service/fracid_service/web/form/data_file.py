@@ -1,0 +1,231 @@
+"""An uploaded file: the fields that say how to read it, and what the reader makes of it."""
+
+import json
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+
+from fracid.jobs import values
+from fracid.jobs.columns import Wanted, lay_out
+from fracid.jobs.data_keys import EXPERIMENT_KEYS, reading_for
+from fracid.jobs.experiment import Experiment, TimeUnit
+from fracid.jobs.records import read_records
+from fracid.jobs.rows import Selection, groups_of, select_rows
+from fracid.report.series import Series
+from fracid.tables import Table, TableError, read_table
+from fracid.tables.numerals import is_number
+from fracid_identification.errors import InputError, quote
+from fracid_identification.estimation.specification import ExperimentSpec
+from fracid_service.web.form.fields import Form, Setting, number, number_or_text, whole_number
+from fracid_service.web.form.plot import MOST_EXPERIMENTS, plot_of
+from fracid_service.web.form.source import MOST_PLOTTED, Column, Matches, Preview
+
+_MOST_COLUMNS = 200
+_NO_NAMES = Wanted((), ())
+
+
+def _instant(text: str) -> float | datetime:
+    try:
+        return number(text)
+    except ValueError:
+        try:
+            return datetime.fromisoformat(text)
+        except ValueError:
+            raise ValueError(
+                f"{quote(text)} is neither a number nor a date, as 2020-03-14"
+            ) from None
+
+
+def _items(text: str) -> list[str]:
+    """A reader's message may suggest a list in a job file's brackets and quotes."""
+    return [item.strip(" \"'") for item in text.strip("[]").split(",") if item.strip()]
+
+
+def _window(text: str) -> list[float | datetime]:
+    if len(ends := _items(text.replace(" to ", ","))) != 2:
+        raise ValueError("give the first time and the last, as 0 to 50")
+    return list(map(_instant, ends))
+
+
+def _lines(text: str) -> Any:
+    if re.fullmatch(r"\[[\d\s,\[\]]{,200}\]", text):
+        return json.loads(text)
+    spans = ([whole_number(end.strip()) for end in item.split("-")] for item in _items(text))
+    return [span[0] if len(span) == 1 else span for span in spans]
+
+
+def _either(*choices: str, **labelled: str) -> dict[str, str]:
+    return {"": "automatic", **{choice: choice for choice in choices}, **labelled}
+
+
+READING = (
+    Setting("data.window", "Times to use", _window, hint="As 0 to 50"),
+    Setting("data.start", "Time of the initial state", _instant, hint="The first sample's"),
+    Setting("data.sheet", "Sheet of a workbook"),
+    Setting("data.variable", "Variables of a MATLAB or NumPy file", _items),
+    Setting("data.header_line", "Line that names the columns", whole_number, hint="0 if none"),
+    Setting("data.skip_lines", "Lines to leave out", _lines, hint="As 7, 120-140"),
+    Setting(
+        "data.missing",
+        "Marks of a missing value",
+        lambda text: list(map(number_or_text, _items(text))),
+        hint="As -999, OVER",
+    ),
+    Setting(
+        "data.delimiter",
+        "Between cells",
+        lambda text: {"tab": "\t", "spaces": " "}.get(text, text),
+        _either(",", ";", "|", "tab", "spaces"),
+    ),
+    Setting("data.decimal", "Decimal mark", choices=_either(".", ",")),
+    Setting("data.encoding", "Encoding", hint="As cp1252"),
+    Setting("data.date_order", "Order in a date", choices=_either("dmy", "mdy", "ymd")),
+    Setting("data.time_unit", "Count dates in", choices=_either(*get_args(TimeUnit))),
+    Setting("data.sort", "Rows out of order", bool, {"": "are an error", "true": "are sorted"}),
+    Setting(
+        "data.repeated_times",
+        "Rows with the same time",
+        choices={
+            "": "are an error",
+            "all": "all count, as replicates",
+            "mean": "give their mean",
+            "first": "give the first",
+            "last": "give the last",
+        },
+    ),
+    Setting(
+        "data.hold",
+        "Inputs between samples",
+        choices={
+            "": "change linearly",
+            "previous": "keep the previous value",
+            "cubic": "follow a cubic spline",
+            "bandlimited": "are band-limited",
+        },
+    ),
+)
+_INTERVAL = Setting("data.interval", "Or the time between rows", number)
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A Source."""
+
+    path: Path
+    keys: Mapping[str, Any]
+    preview: Preview
+    own_quantities: Collection[str] = ()
+
+    def experiments(self, matches: Matches, paths: Collection[str]) -> tuple[ExperimentSpec, ...]:
+        stated: dict[str, Any] = {
+            "columns" if role == "outputs" else role: {n: c.reference for n, c in columns.items()}
+            for role, columns in matches.items()
+        }
+        wanted = Wanted(tuple(matches["outputs"]), tuple(matches["inputs"]))
+        (record,) = read_records(Experiment(file=self.path, **self.keys, **stated), wanted)
+        return record.experiments
+
+
+def read_data_file(form: Form, path: Path) -> DataFile:
+    """Add the fields. Raises InputError if the file is no table at all."""
+    keys = values.read_keys(form.read_settings([*READING, _INTERVAL]), "data", EXPERIMENT_KEYS)
+    chosen = (form.typed.get(f"data.{key}", "") for key in ("time", "group_by"))
+    look = _look_at(path, tuple(keys.items()), *chosen)
+    columns = {column.key: column.label for column in look.columns}
+    found = "none" if look.error or "interval" in keys else look.preview.time
+    automatic = "automatic" if form.typed.get("data.time") else f"automatic: {found}"
+    form.add("data.time", "Column of times", "", {"": automatic, **columns})
+    grouped = {key: f"one for each value of {label}" for key, label in columns.items()}
+    form.add("data.group_by", "Experiments", "", {"": "the file is one experiment", **grouped})
+    if look.error:
+        form.blame(look.error)
+    return DataFile(path, look.keys, look.preview)
+
+
+@dataclass(frozen=True)
+class _Look:
+    columns: Sequence[Column]
+    keys: Mapping[str, Any]
+    """With the time that was found, so that the job has the one that was shown."""
+    preview: Preview
+    error: InputError | None
+    """Why the rows have no times, and are drawn by their numbers."""
+
+
+@lru_cache(maxsize=16)
+def _look_at(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: str) -> _Look:
+    """Cached, since most changes to a form do not concern its file."""
+    keys = dict(stated)
+    try:
+        table = read_table(path, reading_for(keys, _NO_NAMES))
+    except TableError as error:
+        raise _blamed(error) from None
+    columns = [_column(table, at) for at in range(min(len(table.headers), _MOST_COLUMNS))]
+    references = {column.key: column.reference for column in columns}
+    keys |= {"time": (references[time],)} if time in references else {}
+    keys |= {"group_by": references[group]} if group in references else {}
+    failure, selections, count = None, [], 1
+    try:
+        selections, count = _experiments(table, keys)
+    except (TableError, InputError) as error:
+        failure = _blamed(error) if isinstance(error, TableError) else error
+    across, taken = "row", set()
+    if selections:
+        layout = selections[0].layout
+        names = " and ".join(table.headers[at] or f"column {at + 1}" for at in layout.time)
+        across, taken = (names or "t") + selections[0].scale.words, {*layout.time, layout.group}
+        keys |= {"time": tuple(at + 1 for at in layout.time)} if layout.time else {}
+    spare = [at for at in range(len(columns)) if at not in taken]
+    shown = [_drawn(table, at, columns[at], selections) for at in spare[:MOST_PLOTTED]]
+    shown += [columns[at] for at in spare[MOST_PLOTTED:]]
+    preview = Preview(table.name, _account(table, selections, count), across, shown, count)
+    return _Look(columns, keys, preview, failure)
+
+
+def _blamed(error: TableError) -> InputError:
+    return InputError(f"data.{error.key or 'file'}", str(error))
+
+
+def _column(table: Table, at: int) -> Column:
+    header = table.headers[at]
+    return Column(header, header if header and table.headers.count(header) == 1 else at + 1)
+
+
+def _experiments(table: Table, keys: Mapping[str, Any]) -> tuple[list[Selection], int]:
+    """The rows of the first few, and how many there are."""
+    layout = lay_out(table, keys, _NO_NAMES, "data")
+    groups = list(groups_of(table, layout).values())
+    first = [select_rows(table, layout, rows, keys) for rows in groups[:MOST_EXPERIMENTS]]
+    return first, len(groups)
+
+
+def _drawn(table: Table, at: int, column: Column, selections: Sequence[Selection]) -> Column:
+    try:
+        cells = table.measurements(at)
+    except TableError as error:
+        first = table.first_text(at)
+        remark = str(error) if is_number(first) else f"text, such as {quote(first)}"
+        return replace(column, remark=remark)
+    series = [
+        Series(each.order.times[each.used], each.order.samples(cells)[each.used])
+        for each in selections
+    ]
+    plot = plot_of(series or [Series(np.arange(1.0, len(cells) + 1), cells)])
+    return replace(column, plot=plot, remark="" if plot else "no values")
+
+
+def _account(table: Table, selections: Sequence[Selection], experiments: int) -> str:
+    parts = [f"Read {table.rows:,} rows and {len(table.headers):,} columns"]
+    if len(table.headers) > _MOST_COLUMNS:
+        parts.append(f"only the first {_MOST_COLUMNS} can be used here")
+    if experiments > 1:
+        first = f", of which {len(selections)} are drawn" * (len(selections) < experiments)
+        parts.append(f"{experiments:,} experiments{first}")
+    notes = dict.fromkeys(note for each in selections for note in each.order.notes)
+    return "; ".join([*parts, *table.notes, *notes])

@@ -1,0 +1,171 @@
+"""The fields of a form: what was typed in each, what is suggested for it, and what is wrong."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+from urllib.parse import quote as escape
+
+from fracid_identification.errors import InputError, quote
+
+_Value = TypeVar("_Value")
+
+_SUGGESTED = "suggested:"
+_EXPERIMENT = re.compile(r"^data\[\d+\]")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    value: str
+    choices: Mapping[str, str] | None
+    """The label of each value."""
+    hint: str
+
+    @property
+    def id(self) -> str:
+        return escape(self.name, safe="")
+
+
+class Setting(NamedTuple):
+    """A key that has one field, which is blank or at its first choice unless it is stated."""
+
+    name: str
+    label: str
+    read: Callable[[str], Any] = str
+    choices: Mapping[str, str] | None = None
+    hint: str = ""
+
+    @property
+    def key(self) -> str:
+        return self.name.rpartition(".")[2]
+
+
+class Form:
+    """A suggestion that comes back unchanged was not typed, so it follows the file and the model.
+
+    What was typed in a field that is not shown now comes back too, hidden.
+    """
+
+    def __init__(self, posted: Mapping[str, str]) -> None:
+        self.typed = {
+            name: text
+            for name, text in posted.items()
+            if not name.startswith(_SUGGESTED) and posted.get(_SUGGESTED + name) != text
+        }
+        self.fields: dict[str, Field] = {}
+        self._suggestions: dict[str, str] = {}
+        self._aliases = dict.fromkeys(("data", "data.file"), "data.file")
+        self._wrong: dict[str, str] = {}
+        self._missing: dict[str, str] = {}
+
+    def add(
+        self,
+        name: str,
+        label: str,
+        suggestion: str = "",
+        choices: Mapping[str, str] | None = None,
+        hint: str = "",
+    ) -> Field:
+        value = self.typed.get(name)
+        if value is None or (choices is not None and value not in choices):
+            value = self._suggestions[name] = suggestion
+        self.fields[name] = Field(name, label, value, choices, hint)
+        return self.fields[name]
+
+    def read(self, field: Field, read: Callable[[str], _Value], need: str = "") -> _Value | None:
+        """None if it is blank or wrong. A field with a `need` must not be blank."""
+        if not (text := field.value.strip()):
+            if need:
+                self.lacks(field.name, need)
+            return None
+        try:
+            return read(text)
+        except ValueError as error:
+            self.refuse(field.name, str(error))
+            return None
+
+    def read_settings(self, settings: Iterable[Setting]) -> dict[str, Any]:
+        """Add their fields, and return those that are stated, by key."""
+        found = {}
+        for each in settings:
+            first = next(iter(each.choices or [""]))
+            field = self.add(each.name, each.label, first, each.choices, each.hint)
+            found[each.key] = self.read(field, each.read)
+        return {key: value for key, value in found.items() if value is not None}
+
+    def refuse(self, name: str, reason: str) -> None:
+        self._wrong.setdefault(name, reason)
+
+    def lacks(self, name: str, reason: str) -> None:
+        """Said only once the user has tried to run the job."""
+        self._missing.setdefault(name, reason)
+
+    def alias(self, path: str, name: str) -> None:
+        """Show the errors of a job's key at this field."""
+        self._aliases[path] = name
+
+    def blame(self, error: InputError) -> None:
+        """At the nearest field that holds the culprit, or else above the form."""
+        path = place = _EXPERIMENT.sub("data", error.field)
+        while place and place not in self.fields and place not in self._aliases:
+            place = place.rpartition(".")[0]
+        rest = path.removeprefix(place).lstrip(".")
+        self.refuse(self._aliases.get(place, place), str(InputError(rest, error.reason)))
+
+    @contextmanager
+    def checking(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.blame(error)
+
+    @property
+    def is_sound(self) -> bool:
+        return not (self._wrong or self._missing)
+
+    @property
+    def errors(self) -> dict[str, str]:
+        return (self._missing if "tried" in self.typed else {}) | self._wrong
+
+    @property
+    def hidden(self) -> dict[str, str]:
+        """What must come back beside the fields that are shown."""
+        unseen = {name: text for name, text in self.typed.items() if name not in self.fields}
+        return unseen | {_SUGGESTED + name: text for name, text in self._suggestions.items()}
+
+    def is_touched(self, fields: Iterable[Field]) -> bool:
+        """Whether a closed group of these would hide something that the user must see."""
+        errors = self.errors
+        return any(each.name in errors or each.name not in self._suggestions for each in fields)
+
+
+def number(text: str) -> float:
+    try:
+        return float(text.replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        raise ValueError(f"{quote(text)} is not a number; write one as 0.5 or 1e-3") from None
+
+
+def whole_number(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,30}", text):
+        raise ValueError(f"{quote(text)} is not a whole number; write its digits alone")
+    return int(text)
+
+
+def number_or_text(text: str) -> float | str:
+    try:
+        return number(text)
+    except ValueError:
+        return text
+
+
+def as_text(value: object) -> str:
+    """What a field holds for a value, with every digit."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:g}" if float(f"{value:g}") == value else repr(value)
+    return "" if value is None else str(value)

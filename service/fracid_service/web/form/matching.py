@@ -1,0 +1,131 @@
+"""The fields that say what each column is to the model."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from fracid.jobs.columns import Wanted, lay_out
+from fracid.tables import Reading
+from fracid.tables.in_memory import ArrayTable
+from fracid.tables.names import without_unit
+from fracid_identification.errors import InputError, quote
+from fracid_identification.estimation.specification import Specification
+from fracid_identification.models.expression import check_name
+from fracid_identification.models.system import System
+from fracid_service.web.form.earlier_data import series_of
+from fracid_service.web.form.fields import Field, Form
+from fracid_service.web.form.source import ROLES, Column, Matches, key_of
+
+_UNUSED = {"": "not used"}
+_DISCOVERY_ROLES = _UNUSED | {"outputs": "a state", "inputs": "an input"}
+_WORDING = {
+    "outputs": "{}, measured",
+    "inputs": "input {}",
+    "sigma": "standard deviation of {}",
+    "doses": "doses into {}",
+}
+
+
+class Row(NamedTuple):
+    column: Column
+    role: Field
+    name: Field | None = None
+    """In a discovery, whose states have no names yet."""
+
+
+def match_columns(
+    form: Form, columns: Sequence[Column], system: System
+) -> tuple[list[Row], Matches]:
+    observables = [*system.outputs, *system.states]
+    names = (observables, system.symbols, observables, system.states)
+    choices = _UNUSED | {
+        f"{role}.{name}": _WORDING[role].format(name)
+        for role, each in zip(ROLES, names, strict=True)
+        for name in each
+    }
+    by_name = _by_name(columns, system)
+    taken = {form.typed.get(f"column.{column.key}") for column in columns}
+    rows = []
+    matches: dict[str, dict[str, Column]] = {role: {} for role in ROLES}
+    for at, column in enumerate(columns):
+        suggestion = "" if by_name.get(at) in taken else by_name.get(at, "")
+        field = form.add(f"column.{column.key}", column.label, suggestion, choices)
+        rows.append(Row(column, field))
+        if field.value:
+            role, name = field.value.split(".")
+            _assign(form, field, matches[role], role, name, column)
+    _require_output(form, rows, matches, "say which of the model's quantities a column measures")
+    return rows, matches
+
+
+def name_columns(form: Form, columns: Sequence[Column]) -> tuple[list[Row], Matches]:
+    """For a discovery, in which every column of numbers is a state unless the user says not."""
+    rows = []
+    matches: dict[str, dict[str, Column]] = {role: {} for role in ROLES}
+    named: dict[str, Column] = {}
+    for column in columns:
+        suggestion = "outputs" if column.plot else ""
+        role = form.add(f"use.{column.key}", column.label, suggestion, _DISCOVERY_ROLES)
+        field = form.add(f"called.{column.key}", f"Name of {column.label}", _name_for(column))
+        rows.append(Row(column, role, field))
+        if role.value and (name := form.read(field, _name, "give it a name, such as x")):
+            _assign(form, field, named, role.value, name, column)
+            matches[role.value][name] = column
+    _require_output(form, rows, matches, "make at least one column a state")
+    return rows, matches
+
+
+def column_entries(spec: Specification) -> dict[str, str]:
+    entries = {}
+    for header, (role, name) in series_of(spec.data).items():
+        key = key_of(header)
+        entries[f"column.{key}"] = f"{role}.{name}"
+        entries[f"use.{key}"] = role if role in _DISCOVERY_ROLES else ""
+    return entries
+
+
+def _assign(
+    form: Form, field: Field, assigned: dict[str, Column], role: str, name: str, column: Column
+) -> None:
+    if (other := assigned.setdefault(name, column)) is not column:
+        form.refuse(field.name, f"{quote(other.label)} is {quote(name)} already; keep one of them")
+    for key in (role, "columns") if role == "outputs" else (role,):
+        form.alias(f"data.{key}.{name}", field.name)
+
+
+def _require_output(form: Form, rows: Sequence[Row], matches: Matches, need: str) -> None:
+    first = rows[0].role.name if rows else "data.file"
+    for path in ("discover.states", "data.columns", *(f"data.{role}" for role in ROLES)):
+        form.alias(path, first)
+    if not matches["outputs"]:
+        form.lacks(first, need if rows else "the file has no column besides its times")
+
+
+def _by_name(columns: Sequence[Column], system: System) -> Mapping[int, str]:
+    """The role that a job file would give each column, by its place."""
+    headers = [column.header for column in columns]
+    table = ArrayTable("", headers, [np.empty(0)] * len(headers), Reading())
+    template = system.template
+    inputs = [name for name in system.symbols if not (template and name in template.parameters)]
+    found = {}
+    if template and len(template.doses) == 1:
+        found = dict.fromkeys(table.columns_with_unit("dose"), f"doses.{[*template.doses][0]}")
+    with suppress(InputError):  # The headers are ambiguous, so the user must choose.
+        wanted = Wanted(tuple(system.observables), tuple(inputs))
+        layout = lay_out(table, {"interval": 1}, wanted, "data")
+        found |= {at: f"outputs.{name}" for name, at in layout.outputs.items()}
+        found |= {at: f"inputs.{name}" for name, at in layout.inputs.items()}
+    return found
+
+
+def _name_for(column: Column) -> str:
+    name = re.sub(r"\W+", "_", without_unit(column.header)).strip("_")
+    return name or f"x{column.reference}"
+
+
+def _name(text: str) -> str:
+    check_name(text, "")
+    return text

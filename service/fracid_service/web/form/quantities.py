@@ -1,0 +1,196 @@
+"""A row of fields for each parameter, order and initial value: estimated, or fixed."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import count
+
+from fracid_identification.estimation.specification import Quantity, Range, Specification
+from fracid_identification.estimation.validation.checks import at_most
+from fracid_identification.limits import Limits
+from fracid_identification.models.catalogue import TemplateValue
+from fracid_identification.models.definitions import with_definitions
+from fracid_identification.models.expression import TIME, names_in, parse
+from fracid_identification.models.system import System
+from fracid_service.web.form.fields import Field, Form, as_text, number, number_or_text
+from fracid_service.web.form.source import Matches, Source
+
+TABLES = ("parameters", "orders", "initial", "initial_slope")
+_MODES = {"estimate": "estimate", "fixed": "fix"}
+_EACH = {"each": "estimate per experiment"}
+_LEFT_OUT, _SHARED = "default", "shared"
+_ORDINARY = TemplateValue(1.0, 0.5, 1.0)
+
+
+@dataclass(frozen=True)
+class Row:
+    mode: Field
+    lower: Field
+    upper: Field
+    log: Field
+    value: Field
+
+    @property
+    def fields(self) -> list[Field]:
+        return list(vars(self).values())
+
+
+def read_row(
+    form: Form,
+    path: str,
+    label: str,
+    mode: str,
+    usual: TemplateValue | None = None,
+    other_modes: Mapping[str, str] = {},
+    log: bool = False,
+) -> tuple[Row, Quantity | None]:
+    """Suggest `mode` and the `usual` numbers. None for a quantity that is left out or wrong."""
+    value, lower, upper = map(as_text, usual or [None] * 3)
+    bounds = (lower, upper) if lower != upper else ("", "")
+    row = Row(
+        form.add(f"{path}.mode", label, mode, {**_MODES, **other_modes}),
+        form.add(f"{path}.lower", f"{label}: lower bound", bounds[0]),
+        form.add(f"{path}.upper", f"{label}: upper bound", bounds[1]),
+        form.add(f"{path}.log", f"{label}: log scale", "on" if log else ""),
+        form.add(f"{path}.value", f"{label}: value", value),
+    )
+    if row.mode.value == "fixed":
+        form.alias(path, row.value.name)
+        read = number if path.startswith("parameters.") else _number_or_formula
+        return row, form.read(row.value, read, "give its value")
+    if row.mode.value not in ("estimate", *_EACH):
+        form.alias(path, row.mode.name)
+        return row, None
+    form.alias(path, row.lower.name)
+    least = form.read(row.lower, number, "give a lower bound")
+    most = form.read(row.upper, number, "give an upper bound")
+    if least is None or most is None:
+        return row, None
+    each = row.mode.value in _EACH
+    return row, Range(least, most, "log" if row.log.value else "linear", per_experiment=each)
+
+
+class Quantities:
+    """Those of a fit. What is suggested for each is what a job file would get by leaving it out."""
+
+    def __init__(
+        self, form: Form, system: System, source: Source, matches: Matches, limits: Limits
+    ) -> None:
+        self._form, self._system, self._limits = form, system, limits
+        self._source, self._matches = source, matches
+        self.rows: dict[str, dict[str, Row]] = {table: {} for table in TABLES}
+        self.stated: dict[str, dict[str, Quantity]] = {table: {} for table in TABLES}
+        for state in system.states:
+            self._add_order(state)
+            self._add_initial(state)
+            slope = {_LEFT_OUT: "default"}
+            self._add("initial_slope", state, f"Initial slope of {state}", _LEFT_OUT, None, slope)
+        names = dict.fromkeys([*system.symbols, *self._names_in_formulas()])
+        parameters = [name for name in names if name not in matches["inputs"]]
+        at_most(len(parameters), limits.unknowns, "model", "parameters")
+        for name in parameters:
+            self._add_parameter(name)
+        self._share_order({*names, *system.observables, *system.definitions})
+
+    @property
+    def paths(self) -> set[str]:
+        return {f"{table}.{name}" for table, rows in self.rows.items() for name in rows}
+
+    def _add(
+        self,
+        table: str,
+        name: str,
+        label: str,
+        mode: str,
+        usual: TemplateValue | None,
+        other_modes: Mapping[str, str],
+        log: bool = False,
+    ) -> None:
+        path = f"{table}.{name}"
+        if path in self._source.own_quantities:
+            mode, other_modes = _LEFT_OUT, {**other_modes, _LEFT_OUT: "each experiment's own"}
+        row, quantity = read_row(self._form, path, label, mode, usual, other_modes, log)
+        self.rows[table][name] = row
+        if quantity is not None:
+            self.stated[table][name] = quantity
+
+    def _add_parameter(self, name: str) -> None:
+        template = self._system.template
+        usual = template.parameters.get(name) if template else None
+        several = self._source.preview.experiments > 1
+        modes = _EACH if several else {}
+        log = bool(usual and template and template.log_scale)
+        self._add("parameters", name, name, _mode(usual), usual, modes, log)
+
+    def _add_order(self, state: str) -> None:
+        template, first = self._system.template, self._system.states[0]
+        usual = template.orders[state] if template else _ORDINARY
+        mode = _mode(usual) if template and template.free_orders else "fixed"
+        modes = {} if state == first else {_SHARED: f"same as {first}"}
+        self._add("orders", state, f"Order of {state}", mode, usual, modes)
+
+    def _add_initial(self, state: str) -> None:
+        template = self._system.template
+        usual = template.initial[state] if template else None
+        outputs = self._system.outputs
+        measured = state in self._matches["outputs"] and outputs.get(state, (state,)) == (state,)
+        modes = {_LEFT_OUT: "estimate from first sample"} if measured else {}
+        mode = _LEFT_OUT if measured else _mode(usual)
+        self._add("initial", state, f"Initial {state}", mode, usual, modes)
+
+    def _names_in_formulas(self) -> Iterator[str]:
+        system, limits = self._system, self._limits
+        for table in TABLES:
+            for name, text in self.stated[table].items():
+                if isinstance(text, str):
+                    path = f"{table}.{name}"
+                    with self._form.checking():
+                        parsed = parse(text, path, limits, system.words)
+                        used = names_in(with_definitions(parsed, system.definitions, path, limits))
+                        yield from (each for each in used if each not in (TIME, *system.states))
+
+    def _share_order(self, taken: Collection[str]) -> None:
+        """States share an estimated order through a parameter."""
+        orders, rows = self.stated["orders"], self.rows["orders"]
+        sharing = [state for state, row in rows.items() if row.mode.value == _SHARED]
+        if not sharing or (order := orders.get(first := self._system.states[0])) is None:
+            return
+        if isinstance(order, Range):
+            name = next(each for n in count() if (each := f"q{n or ''}") not in taken)
+            self.stated["parameters"][name], order = order, name
+            self._form.alias(f"parameters.{name}", rows[first].lower.name)
+        orders |= dict.fromkeys([first, *sharing], order)
+
+
+def quantity_entries(spec: Specification) -> dict[str, str]:
+    stated = {f"{table}.{name}": q for table in TABLES for name, q in getattr(spec, table).items()}
+    if spec.discover:
+        stated["discover.orders"] = spec.discover.orders
+    entries: dict[str, object] = {}
+    for path, quantity in stated.items():
+        parts: dict[str, object] = {"mode": "fixed", "value": quantity}
+        if isinstance(quantity, Range):
+            parts = {
+                "mode": "each" if quantity.per_experiment else "estimate",
+                "lower": quantity.lower,
+                "upper": quantity.upper,
+                "log": "on" if quantity.scale == "log" else "",
+            }
+        entries |= {f"{path}.{part}": value for part, value in parts.items()}
+    return {name: as_text(value) for name, value in entries.items()}
+
+
+def with_knowledge(quantity: Quantity, earlier: Quantity | None) -> Quantity:
+    """With the earlier job's prior, and its guess if that is still within the bounds."""
+    if not (isinstance(quantity, Range) and isinstance(earlier, Range)):
+        return quantity
+    inside = earlier.guess is not None and quantity.lower <= earlier.guess <= quantity.upper
+    return replace(quantity, prior=earlier.prior, guess=earlier.guess if inside else None)
+
+
+def _mode(usual: TemplateValue | None) -> str:
+    return "fixed" if usual and usual.lower == usual.upper else "estimate"
+
+
+def _number_or_formula(text: str) -> float | str:
+    # 0,9 is a slip for 0.9, and no formula.
+    return number(text) if text.replace(",", "").isdigit() else number_or_text(text)

@@ -1,0 +1,114 @@
+"""The form for a new job. Every post returns it in full, with what was typed, until one is run."""
+
+import io
+import secrets
+from collections.abc import Mapping
+from hashlib import sha256
+
+from starlette.responses import RedirectResponse, Response
+
+from fracid.messages import specification_to_message
+from fracid.starter import starter_files
+from fracid_identification.errors import FracidError, InputError, unknown_name
+from fracid_identification.estimation.specification import Specification
+from fracid_identification.estimation.validation.checks import at_most
+from fracid_service.api import conversion
+from fracid_service.api.status import status_of
+from fracid_service.errors import UnknownJobError
+from fracid_service.web.form.draft import Draft, entries_of
+from fracid_service.web.form.fields import Form
+from fracid_service.web.guards import too_large
+from fracid_service.web.site import Call
+from fracid_service.web.stored import specifications_of
+from fracid_storage.errors import StorageError
+
+_SAMPLE = "lotka-volterra"
+
+
+def blank_form(call: Call) -> Response:
+    """Or, with `from`, one that states an earlier job."""
+    query = call.request.query_params
+    entries = {key: query[key] for key in ("from", "part") if key in query}
+    parts, earlier = _earlier(call, entries)
+    entries |= entries_of(earlier) if earlier else {}
+    return _respond(call, Form(entries | {"nonce": secrets.token_hex(8)}), parts, earlier)
+
+
+def posted_form(call: Call) -> Response:
+    action = call.posted.get("action")
+    form = Form({name: text for name, text in call.posted.items() if name != "action"})
+    parts: list[str] = []
+    earlier = None
+    try:
+        parts, earlier = _earlier(call, form.typed)
+    except UnknownJobError:
+        del form.typed["from"]
+        form.refuse("data.file", "the earlier job has been deleted, with its data; choose a file")
+    with form.checking():
+        if action == "sample":
+            _add_sample(call, form)
+        elif call.file:
+            form.typed.pop("upload", None)
+            form.typed["upload"] = call.site.uploads.add(
+                call.owner, call.file.filename or "", call.file.file
+            )
+    if action == "run":
+        form.typed["tried"] = "yes"
+    return _respond(call, form, parts, earlier, run=action == "run")
+
+
+def _earlier(call: Call, entries: Mapping[str, str]) -> tuple[list[str], Specification | None]:
+    """The labels of the parts of the job that the form starts from, and the chosen part."""
+    if not entries.get("from"):
+        return [], None
+    specs = specifications_of(call.site.jobs, call.owner, conversion.job_id(entries["from"]))
+    if (part := entries.get("part", next(iter(specs)))) not in specs:
+        raise unknown_name("part", "part", part, specs)
+    return list(specs), specs[part]
+
+
+def _add_sample(call: Call, form: Form) -> None:
+    template = form.typed.get("model.template") or _SAMPLE
+    name, text = list(starter_files(template).items())[-1]
+    form.typed["model.template"] = template
+    form.typed["upload"] = call.site.uploads.add(call.owner, name, io.BytesIO(text.encode()))
+
+
+def _respond(
+    call: Call, form: Form, parts: list[str], earlier: Specification | None, run: bool = False
+) -> Response:
+    site, most_bytes = call.site, call.site.settings.max_message_bytes
+    file = site.uploads.find(call.owner, form.typed.get("upload", ""))
+    if lost := file is None and bool(form.typed.get("upload")):
+        form.refuse("data.file", "the server no longer has the file; choose it again")
+    draft = Draft(form, file, earlier, site.settings.limits)
+    try:
+        if spec := draft.specification():
+            message = specification_to_message(spec)
+            at_most(message.ByteSize(), most_bytes, "data", "bytes of samples", "fit a window")
+            if run:
+                job = site.jobs.submit(call.owner, message, _request_id(form))
+                return RedirectResponse(f"/jobs/{job.id}", 303)
+            site.jobs.validate(message)
+    except InputError as error:
+        form.blame(error)
+    except (FracidError, StorageError) as error:
+        form.refuse("", status_of(error)[1])
+    return call.page(
+        "new.html",
+        422 if run else 200,
+        form=form,
+        draft=draft,
+        parts=parts,
+        lost=lost,
+        most_bytes=most_bytes,
+        too_large=too_large(most_bytes),
+    )
+
+
+def _request_id(form: Form) -> str | None:
+    """The same for a form that is sent twice, so that it makes one job."""
+    if "nonce" not in form.typed:
+        return None
+    entries = sorted(entry for entry in form.typed.items() if entry[0] != "tried")
+    return sha256(ascii(entries).encode()).hexdigest()

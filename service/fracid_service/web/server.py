@@ -1,0 +1,96 @@
+"""The page's HTTP server, on a thread of its own."""
+
+import errno
+import logging
+import socket
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+
+import uvicorn
+
+from fracid_identification.errors import InputError
+from fracid_service.api.access import Access
+from fracid_service.api.job_service import JobService
+from fracid_service.errors import PortError
+from fracid_service.settings import Settings
+from fracid_service.web.app import make_app
+from fracid_service.web.site import Site
+
+_GRACE_SECONDS = 1
+log = logging.getLogger(__name__)
+
+
+class WebServer:
+    """Raises InputError for an address that the API would refuse to leave open."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        as_api = replace(settings, listen=settings.web)
+        try:
+            self._access = Access.of(as_api)
+        except InputError as error:
+            field = "web" if error.field == "listen" else error.field
+            raise InputError(field, error.reason) from None
+        self._on_loopback = as_api.listens_on_loopback
+
+    @contextmanager
+    def serving(self, jobs: JobService) -> Iterator[None]:
+        settings, access = self._settings, self._access
+        with (
+            _listening(settings.web) as sockets,
+            closing(Site(jobs, settings, access.tokens)) as site,
+            ThreadPoolExecutor(1, "web") as thread,
+        ):
+            config = uvicorn.Config(
+                make_app(site),
+                ssl_certfile=settings.tls_cert or None,
+                ssl_keyfile=settings.tls_key or None,
+                lifespan="off",
+                ws="none",
+                log_config=None,
+                access_log=False,
+                proxy_headers=False,
+                server_header=False,
+                timeout_graceful_shutdown=_GRACE_SECONDS,
+            )
+            config.load()
+            if access.tokens and not (access.tls or self._on_loopback):
+                log.warning("the page's tokens travel in the clear; give --tls-cert, or a proxy")
+            host, port = settings.web.rpartition(":")[0], sockets[0].getsockname()[1]
+            log.info(
+                "serving the page at %s://%s:%d", "https" if access.tls else "http", host, port
+            )
+            server = uvicorn.Server(config)
+            served = thread.submit(server.run, sockets)
+            try:
+                yield
+            finally:
+                server.should_exit = True
+                served.result()
+
+
+@contextmanager
+def _listening(address: str) -> Iterator[list[socket.socket]]:
+    """On every address of the host, or a browser might reach another server under its name."""
+    host, _, stated = address.rpartition(":")
+    port, sockets = int(stated), []
+    with ExitStack() as stack:
+        try:
+            found = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)
+        except (OSError, UnicodeError):
+            found = []
+        for family, ip in dict.fromkeys((entry[0], entry[4][0]) for entry in found):
+            try:
+                listener = stack.enter_context(socket.create_server((ip, port), family=family))
+            except OSError as error:
+                if error.errno in (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT):
+                    continue  # Such as ::1, on a machine without IPv6.
+                raise PortError(address, "--web") from None
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            port = listener.getsockname()[1]
+            sockets.append(listener)
+        if not sockets:
+            raise PortError(address, "--web")
+        yield sockets
