@@ -50,12 +50,17 @@ class Postgres:
     def url(self, name):
         return f"postgresql://fracid:{self.password}@127.0.0.1:{self.port}/{name}"
 
-    def new_database(self):
+    def new_database(self, encoding="UTF8"):
         """The URL of a new, empty database."""
         name = f"test_{secrets.token_hex(6)}"
-        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+        self.execute(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING '{encoding}'")
         return self.url(name)
+
+    def execute(self, statement):
+        """As the administrator; the rows, if there are any."""
+        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+            cursor = connection.execute(statement)
+            return cursor.description and cursor.fetchall()
 
     def start(self):
         settings = [
@@ -67,6 +72,14 @@ class Postgres:
         settings += [f"port={self.port}", "timezone=Asia/Tokyo", "max_connections=200"]
         self._process = self._run("postgres", *(f"--{setting}" for setting in settings))
         wait_for(self._answers)
+
+    def restart_as_standby(self):
+        """As after a failover, its address leads to a hot standby, until `pg_promote()`."""
+        self.stop()
+        signal = self._folder / "data" / "standby.signal"
+        signal.touch()
+        os.chown(signal, signal.parent.stat().st_uid, -1)
+        self.start()
 
     def client(self, program):
         """The path of a program such as pg_dump."""

@@ -1,4 +1,4 @@
-"""Times that mean the same on SQLite and Postgres."""
+"""Times and text that mean the same on SQLite and Postgres."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -35,3 +35,8 @@ def _now_on_postgres(*_: Any, **__: Any) -> str:
 @compiles(Now, "sqlite")
 def _now_on_sqlite(*_: Any, **__: Any) -> str:
     return "strftime('%Y-%m-%d %H:%M:%f000', 'now')"
+
+
+def in_ascii(text: str) -> str:
+    """With Python's escapes for all that some database cannot hold."""
+    return text.encode("ascii", "backslashreplace").decode().replace("\0", "\\x00")

@@ -3,36 +3,21 @@
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from threading import Event
-from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from fracid_storage.errors import DiskFullError, StorageError, UnavailableError
+from fracid_storage import postgres_engine, sqlite_engine
+from fracid_storage.errors import StorageError, UnavailableError
+from fracid_storage.tables import workers
 
 _URL_FORMS = "write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME"
 # Room for all of a server's threads: a connection beyond the pool is opened anew for each call.
 _POOL = {"pool_size": 20, "max_overflow": 12, "hide_parameters": True}
-_LOCK_SECONDS = 30
-# Without these, a link that goes silent would block its callers for many minutes.
-_POSTGRES_DEFAULTS = {
-    "application_name": "fracid",
-    "connect_timeout": "5",
-    "keepalives_idle": "10",
-    "keepalives_interval": "5",
-    "keepalives_count": "3",
-    "tcp_user_timeout": "25000",
-}
-_RECONNECT_SECONDS = 0.5
-_POSTGRES_DISK_FULL = "53100"
-# A standby that is not promoted yet, and a transaction that its process froze in.
-_POSTGRES_PASSING = ("25006", "25P03")
-# SQLite reports a quota, or a limit on a file's size, as a failed write.
-_SQLITE_DISK_FULL = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE}
-_SQLITE_PASSING = {sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_IOERR}
+_EMPTY_WRITE = workers.delete().where(sa.false())
 
 
 class Database:
@@ -43,7 +28,7 @@ class Database:
         self.is_sqlite = parsed.drivername == "sqlite"
         self.label = parsed.set(query={}).render_as_string(hide_password=True)
         """The URL as it may be shown."""
-        self.engine = _sqlite_engine(parsed) if self.is_sqlite else _postgres_engine(parsed)
+        self.engine = (sqlite_engine if self.is_sqlite else postgres_engine).create(parsed, **_POOL)
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
@@ -62,23 +47,17 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
+    def statement(self) -> AbstractContextManager[sa.Connection]:
+        """A connection for a single write, which on Postgres needs no BEGIN and no COMMIT."""
+        return self.write() if self.is_sqlite else self.read()
+
     @contextmanager
-    def patient_engine(self, give_up: Event) -> Iterator[sa.Engine]:
-        """An engine that waits out an outage instead of failing, until `give_up` is set."""
+    def engine_for_claims(self, give_up: Event) -> Iterator[sa.Engine]:
+        """The queue's engine, which waits out an outage until `give_up` is set."""
         if self.is_sqlite:
             yield self.engine
             return
-        engine = _postgres_engine(self.engine.url)
-
-        @sa.event.listens_for(engine, "do_connect")
-        def connect(dialect: Any, _: object, arguments: Any, options: Any) -> Any:
-            while True:
-                try:
-                    return dialect.connect(*arguments, **options)
-                except dialect.loaded_dbapi.OperationalError:
-                    if give_up.wait(_RECONNECT_SECONDS):
-                        raise UnavailableError("the database is still unreachable") from None
-
+        engine = postgres_engine.create_for_claims(self.engine.url, give_up, **_POOL)
         try:
             yield engine
         finally:
@@ -88,10 +67,26 @@ class Database:
         """An INSERT that can take an ON CONFLICT clause."""
         return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
 
+    def full_url(self) -> str:
+        """With its password, and with the name of the database even if that was left to libpq."""
+        url = self.engine.url
+        if not url.database:
+            with self.read() as connection:
+                url = url.set(database=connection.scalar(sa.select(sa.func.current_database())))
+        return url.render_as_string(hide_password=False)
+
     def ping(self) -> None:
-        """Raise StorageError unless the database answers."""
+        """Raise StorageError unless the database can serve. SQLite's one lock is not waited for."""
         with self.read() as connection:
-            connection.execute(sa.select(1))
+            connection.execute(sa.select(1) if self.is_sqlite else _EMPTY_WRITE)
+
+    def takes_writes(self) -> bool:
+        try:
+            with self.write() as connection:
+                connection.execute(_EMPTY_WRITE)
+        except UnavailableError:
+            return False
+        return True
 
     def close(self) -> None:
         self.engine.dispose()
@@ -105,18 +100,11 @@ def translated_errors() -> Iterator[None]:
     except sa.exc.TimeoutError as error:
         raise UnavailableError("every connection is in use") from error
     except sa.exc.DBAPIError as error:
-        raise _kind_of(error)(str(error.orig).partition("\n")[0]) from error
-
-
-def _kind_of(error: sa.exc.DBAPIError) -> type[StorageError]:
-    if isinstance(error.orig, sqlite3.Error):
-        code = getattr(error.orig, "sqlite_errorcode", 0)
-        full, passing = code in _SQLITE_DISK_FULL, code & 0xFF in _SQLITE_PASSING
-    else:
-        state = getattr(error.orig, "sqlstate", None)
-        broken = error.connection_invalidated or isinstance(error, sa.exc.OperationalError)
-        full, passing = state == _POSTGRES_DISK_FULL, broken or state in _POSTGRES_PASSING
-    return DiskFullError if full else UnavailableError if passing else StorageError
+        if isinstance(error.orig, sqlite3.Error):
+            kind = sqlite_engine.kind_of(error.orig)
+        else:
+            kind = postgres_engine.kind_of(error)
+        raise kind(str(error.orig).partition("\n")[0]) from error
 
 
 def _parse(text: str) -> sa.URL:
@@ -135,31 +123,3 @@ def _parse(text: str) -> sa.URL:
     if not url.database or url.database == ":memory:":
         raise StorageError(f"SQLite needs a file; {_URL_FORMS}")
     return sa.URL.create("sqlite", database=str(Path(url.database).expanduser().absolute()))
-
-
-def _postgres_engine(url: sa.URL) -> sa.Engine:
-    url = url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query})
-    engine = sa.create_engine(url, pool_pre_ping=True, **_POOL)
-
-    @sa.event.listens_for(engine, "connect")
-    def configure(connection: Any, _: object) -> None:
-        # A process frozen inside a transaction must not hold its locks against a takeover.
-        connection.execute("SET idle_in_transaction_session_timeout = '15s'")
-        connection.commit()
-
-    return engine
-
-
-def _sqlite_engine(url: sa.URL) -> sa.Engine:
-    try:
-        Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StorageError(f"cannot make the folder {error.filename}: {error.strerror}") from None
-    options = {"timeout": _LOCK_SECONDS, "isolation_level": "IMMEDIATE"}
-    engine = sa.create_engine(url, connect_args=options, **_POOL)
-
-    @sa.event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute("PRAGMA foreign_keys = ON")
-
-    return engine

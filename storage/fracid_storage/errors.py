@@ -13,6 +13,14 @@ class DiskFullError(UnavailableError):
     """The database has no room for a write, which was rolled back."""
 
 
+class ReadOnlyError(UnavailableError):
+    """The database is a standby, or has been set to refuse writes."""
+
+
+class EncodingError(StorageError):
+    """The database's encoding lacks a character of some text."""
+
+
 class SupersededError(Exception):
     """A job went to another worker before this one could start it."""
 

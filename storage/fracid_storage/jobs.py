@@ -1,31 +1,39 @@
 """Jobs as their owners see them: add, read, list, cancel and delete."""
 
+import math
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 from uuid import uuid4
 
 import sqlalchemy as sa
 
-from fracid_storage.bulky import insert_bulky
+from fracid_storage.bulky import RESULT, SPECIFICATION, Bulky
 from fracid_storage.columns import Now
 from fracid_storage.database import Database
 from fracid_storage.errors import QueueFullError
 from fracid_storage.records import UNFINISHED, JobRecord, State, Submission
+from fracid_storage.space import shrink, using_reserve
 from fracid_storage.tables import checkpoints, full_results, job_data, jobs, results
 
+IS_UNFINISHED = sa.or_(*(jobs.c.state == state for state in UNFINISHED))
 _LISTED = sa.select(
     *jobs.c["number", "id", "name", "state", "revision", "error", "progress"],
     *jobs.c["created_at", "started_at", "finished_at"],
 )
 _BASIC = _LISTED.add_columns(results.c.summary.label("result")).outerjoin_from(jobs, results)
 _FULL = (
-    _LISTED.add_columns(full_results.c.result, job_data.c.specification)
+    _LISTED.add_columns(RESULT.first, RESULT.count.label("result_pieces"))
+    .add_columns(SPECIFICATION.first, SPECIFICATION.count.label("specification_pieces"))
     .join_from(jobs, job_data)
     .outerjoin_from(jobs, full_results)
 )
-# Built once: building a statement costs more than running it, and these run at every poll.
+# Built once: building a statement costs more than running it, and these run for every job.
 _ONE = (jobs.c.id == sa.bindparam("job_id")) & (jobs.c.owner == sa.bindparam("owner"))
 _ONE_BASIC, _ONE_FULL = _BASIC.where(_ONE), _FULL.where(_ONE)
+_COUNT = sa.select(sa.func.count()).where(jobs.c.state == sa.bindparam("state"))
+_FORGET_CHECKPOINTS = checkpoints.delete().where(checkpoints.c.job_id == sa.bindparam("ended"))
+_FORGET_PARTS = jobs.delete().where(jobs.c.owner == sa.bindparam("whole"))
 
 
 class JobStore:
@@ -33,6 +41,17 @@ class JobStore:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+        new = database.insert(jobs).values(
+            state=State.QUEUED,
+            revision=0,
+            attempt=0,
+            crashes=0,
+            cancel_requested=False,
+            created_at=Now(),
+            error="",
+        )
+        unless_repeated = new.on_conflict_do_nothing(index_elements=["owner", "request_id"])
+        self._insert = unless_repeated.returning(*_LISTED.selected_columns)
 
     def add(
         self,
@@ -44,38 +63,40 @@ class JobStore:
 
         A request id that its owner has used before returns the job that it made then.
         """
-        insert = self._database.insert(jobs).values(
-            id=str(uuid4()),
-            owner=submission.owner,
-            request_id=submission.request_id,
-            name=submission.name,
-            queue=submission.queue,
-            state=State.QUEUED,
-            revision=0,
-            attempt=0,
-            crashes=0,
-            cancel_requested=False,
-            created_at=Now(),
-            error="",
-        )
-        unless_repeated = insert.on_conflict_do_nothing(index_elements=["owner", "request_id"])
-        repeated = _BASIC.where(
-            jobs.c.owner == submission.owner, jobs.c.request_id == submission.request_id
-        )
+        owner, request_id = submission.owner, submission.request_id
+        job = {"id": str(uuid4()), "name": submission.name, "queue": submission.queue}
         with self._database.write() as connection:
-            row = connection.execute(unless_repeated.returning(*_LISTED.selected_columns)).first()
-            if row is None:
+            stated = job | {"owner": owner, "request_id": request_id}
+            if (row := connection.execute(self._insert, stated).first()) is None:
+                repeated = _BASIC.where(jobs.c.owner == owner, jobs.c.request_id == request_id)
                 return _record(connection.execute(repeated).one())
             if _count(connection, State.QUEUED) > most_queued:
                 raise QueueFullError(f"{most_queued} jobs are already waiting")
-            insert_bulky(connection, job_data.c.specification, row.id, submission.specification)
+            SPECIFICATION.insert(connection, row.id, submission.specification)
             enqueue(connection, row.id)
             return _record(row)
 
-    def get(self, owner: str, job_id: str, *, full: bool = False) -> JobRecord | None:
-        """A job with its result's summary or, if `full`, its whole result and its data."""
+    def get(
+        self, owner: str, job_id: str, *, full: bool = False, most_pieces: float = math.inf
+    ) -> JobRecord | None:
+        """A job with its result's summary or, if `full`, its whole result and its data.
+
+        If those two have more than `most_pieces` between them, they are only counted.
+        """
         with self._database.read() as connection:
-            return _find(connection, owner, job_id, full)
+            job = _find(connection, owner, job_id, full)
+            if job is None or not full:
+                return job
+            if job.result_pieces + job.specification_pieces > most_pieces:
+                return replace(job, result=None, specification=None)
+            return _completed(connection, job)
+
+    def piece(self, owner: str, job_id: str, value: Bulky, position: int) -> bytes | None:
+        """One piece of a job's SPECIFICATION or RESULT; None if there is no such job or piece."""
+        with self._database.read() as connection:
+            if connection.scalar(sa.select(jobs.c.id).where(_owned(owner, job_id))) is None:
+                return None
+            return value.piece(connection, job_id, position)
 
     def page(
         self, owner: str, size: int, *, state: State | None = None, before: int | None = None
@@ -104,35 +125,42 @@ class JobStore:
     def cancel(self, owner: str, job_id: str) -> JobRecord | None:
         """End a queued job, ask a running one to stop, and leave a finished one alone."""
         job = _owned(owner, job_id)
-        with self._database.write() as connection:
+        with using_reserve(self._database.engine), self._database.write() as connection:
             # The flag comes first: it locks the row, so the job cannot start or stop between.
-            flag = jobs.update().where(job, jobs.c.state.in_(UNFINISHED))
+            flag = jobs.update().where(job, IS_UNFINISHED)
             connection.execute(flag.values(cancel_requested=True))
-            end_jobs(connection, job & (jobs.c.state == State.QUEUED), State.CANCELLED)
+            end = ending(job & (jobs.c.state == State.QUEUED))
+            end_jobs(connection, end, state=State.CANCELLED)
             return _find(connection, owner, job_id, full=False)
 
     def abandon(self, queue: str, state: State, error: str = "") -> None:
         """End the unfinished jobs of a queue that nobody will serve again."""
         with self._database.write() as connection:
-            end_jobs(connection, jobs.c.queue == queue, state, error=error)
+            end_jobs(connection, ending(jobs.c.queue == queue), state=state, error=error)
 
     def delete(self, owner: str, job_id: str) -> bool:
         """Remove a finished job with all its parts; false if there is no such finished job."""
-        delete = jobs.delete().where(_owned(owner, job_id), jobs.c.state.not_in(UNFINISHED))
-        with self._database.write() as connection:
-            return connection.execute(delete).rowcount > 0
+        delete = jobs.delete().where(_owned(owner, job_id), ~IS_UNFINISHED)
+        with using_reserve(self._database.engine):
+            with self._database.write() as connection:
+                deleted = connection.execute(delete).rowcount > 0
+            with self._database.read() as connection:
+                shrink(connection)
+        return deleted
 
 
-def end_jobs(
-    connection: sa.Connection, which: sa.ColumnElement[bool], state: State, **values: Any
-) -> bool:
-    """The one way into a final state; false if no unfinished job matched."""
-    update = jobs.update().where(which, jobs.c.state.in_(UNFINISHED))
-    update = update.values(state=state, finished_at=Now(), revision=jobs.c.revision + 1, **values)
-    ended = connection.scalars(update.returning(jobs.c.id)).all()
-    if ended:
-        connection.execute(checkpoints.delete().where(checkpoints.c.job_id.in_(ended)))
-        connection.execute(jobs.delete().where(jobs.c.owner.in_(list(map(owner_of_parts, ended)))))
+def ending(which: sa.ColumnElement[bool]) -> sa.Executable:
+    """The statement with which `end_jobs` ends these jobs."""
+    update = jobs.update().where(which, IS_UNFINISHED)
+    return update.values(finished_at=Now(), revision=jobs.c.revision + 1).returning(jobs.c.id)
+
+
+def end_jobs(connection: sa.Connection, end: sa.Executable, **values: Any) -> bool:
+    """The one way into a final state, which is among `values`; false if no job matched."""
+    ended = connection.scalars(end, values).all()
+    for job_id in ended:
+        connection.execute(_FORGET_CHECKPOINTS, {"ended": job_id})
+        connection.execute(_FORGET_PARTS, {"whole": owner_of_parts(job_id)})
     return bool(ended)
 
 
@@ -142,7 +170,7 @@ def owner_of_parts(job_id: str) -> str:
 
 
 def _count(connection: sa.Connection, state: State) -> int:
-    return connection.execute(sa.select(sa.func.count()).where(jobs.c.state == state)).scalar_one()
+    return int(connection.execute(_COUNT, {"state": state}).scalar_one())
 
 
 def _owned(owner: str, job_id: str) -> sa.ColumnElement[bool]:
@@ -153,6 +181,20 @@ def _find(connection: sa.Connection, owner: str, job_id: str, full: bool) -> Job
     view = _ONE_FULL if full else _ONE_BASIC
     row = connection.execute(view, {"owner": owner, "job_id": job_id}).first()
     return None if row is None else _record(row)
+
+
+def _completed(connection: sa.Connection, job: JobRecord) -> JobRecord | None:
+    """With whole values for its first pieces; None if it is deleted meanwhile."""
+    whole: dict[str, Any] = {}
+    for value, first, count in (
+        (RESULT, job.result, job.result_pieces),
+        (SPECIFICATION, job.specification, job.specification_pieces),
+    ):
+        if first is not None:
+            whole[value.first.name] = value.complete(connection, job.id, first, count)
+    if None in whole.values():
+        return None
+    return replace(job, **whole, result_pieces=0, specification_pieces=0)
 
 
 def _record(row: sa.Row[*tuple[Any, ...]]) -> JobRecord:

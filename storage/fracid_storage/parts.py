@@ -5,11 +5,13 @@ from collections.abc import Callable, Collection
 
 import sqlalchemy as sa
 
+from fracid_storage.bulky import RESULT
+from fracid_storage.columns import in_ascii
 from fracid_storage.database import Database
-from fracid_storage.errors import SupersededError
-from fracid_storage.jobs import JobStore, owner_of_parts
-from fracid_storage.records import KEPT, UNFINISHED, Part, Submission
-from fracid_storage.tables import full_results, jobs
+from fracid_storage.errors import EncodingError, SupersededError
+from fracid_storage.jobs import IS_UNFINISHED, JobStore, owner_of_parts
+from fracid_storage.records import KEPT, Part, Submission
+from fracid_storage.tables import jobs
 
 
 class PartStore:
@@ -33,18 +35,22 @@ class PartStore:
 
         Raises SupersededError if the whole has ended, since nothing would remove the part then.
         """
-        unfinished = sa.select(jobs.c.id).where(
-            jobs.c.id == self._whole_id, jobs.c.state.in_(UNFINISHED)
-        )
+        unfinished = sa.select(jobs.c.id).where(jobs.c.id == self._whole_id, IS_UNFINISHED)
 
         def enqueue_if_wanted(connection: sa.Connection, part_id: str) -> None:
             if connection.scalar(unfinished.with_for_update()) is None:
                 raise SupersededError("the job has ended")
             enqueue(connection, part_id)
 
-        submission = Submission(self._owner, name, queue, specification, key)
-        # The whole was admitted to the queue, and a refusal now would only waste its work.
-        return self._jobs.add(submission, enqueue_if_wanted, most_queued=sys.maxsize).id
+        def add(name: str) -> str:
+            submission = Submission(self._owner, name, queue, specification, key)
+            # The whole was admitted to the queue, and a refusal now would only waste its work.
+            return self._jobs.add(submission, enqueue_if_wanted, most_queued=sys.maxsize).id
+
+        try:
+            return add(name)
+        except EncodingError:
+            return add(in_ascii(name))
 
     def read(self, part_ids: Collection[str]) -> dict[str, Part]:
         """Those that still exist, by id."""
@@ -56,14 +62,12 @@ class PartStore:
             return {row.id: Part(**row._asdict()) for row in connection.execute(query)}
 
     def result(self, part_id: str) -> bytes | None:
-        query = sa.select(full_results.c.result).where(full_results.c.job_id == part_id)
         with self._database.read() as connection:
-            result: bytes | None = connection.scalar(query)
-        return result
+            return RESULT.read(connection, part_id)
 
     def keep(self, part: Part) -> bool:
         """Take a part out of its queue for the whole to run, unless it was started since."""
-        unchanged = (jobs.c.attempt == part.attempt) & jobs.c.state.in_(UNFINISHED)
+        unchanged = (jobs.c.attempt == part.attempt) & IS_UNFINISHED
         update = jobs.update().where(jobs.c.id == part.id, unchanged).values(queue=KEPT)
         with self._database.write() as connection:
             return connection.execute(update).rowcount > 0

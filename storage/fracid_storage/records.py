@@ -48,6 +48,9 @@ class JobRecord:
     progress: bytes | None
     result: bytes | None = None
     specification: bytes | None = None
+    result_pieces: int = 0
+    specification_pieces: int = 0
+    """These two count the pieces of what a full read has left out for its size."""
 
     @property
     def finished(self) -> bool:

@@ -6,7 +6,9 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from fracid_storage.database import Database
-from fracid_storage.errors import StorageError, UnavailableError
+from fracid_storage.errors import DiskFullError, StorageError, UnavailableError
+from fracid_storage.mounts import is_on_network
+from fracid_storage.space import using_reserve
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 _MIGRATION_LOCK = int.from_bytes(b"fracid")
@@ -20,6 +22,12 @@ def known_revisions() -> list[str]:
 
 def migrate(database: Database) -> None:
     """Create or upgrade the tables. A database from a newer version is refused, untouched."""
+    # On a full disk the reserve is what lets a server start, and so delete jobs.
+    with using_reserve(database.engine):
+        _migrate(database)
+
+
+def _migrate(database: Database) -> None:
     known = known_revisions()
     with database.read() as connection:
         revision = _revision(connection)
@@ -29,7 +37,7 @@ def migrate(database: Database) -> None:
             f"{known[-1]}; upgrade fracid or use another database"
         )
     if database.is_sqlite:
-        _use_write_ahead_log(database)
+        _choose_journal(database, is_new=revision is None)
     if revision != known[-1]:
         _upgrade(database)
 
@@ -41,14 +49,20 @@ def _revision(connection: sa.Connection) -> str | None:
     return revision
 
 
-def _use_write_ahead_log(database: Database) -> None:
+def _choose_journal(database: Database, *, is_new: bool) -> None:
+    # A write-ahead log is indexed in shared memory, which two machines would corrupt.
+    mode = "DELETE" if is_on_network(Path(str(database.engine.url.database))) else "WAL"
     # Unlike other statements, this one fails at once if another process is doing the same.
     deadline = time.monotonic() + _JOURNAL_SECONDS
     while True:
         try:
             with database.read() as connection:
-                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+                if is_new:  # Only a file with no page yet takes this.
+                    connection.exec_driver_sql("PRAGMA auto_vacuum = INCREMENTAL")
+                connection.exec_driver_sql(f"PRAGMA journal_mode = {mode}")
             return
+        except DiskFullError:
+            raise
         except UnavailableError:
             if time.monotonic() > deadline:
                 raise

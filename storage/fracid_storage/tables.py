@@ -1,7 +1,8 @@
 """The current schema. Every change to it needs a revision in migrations/versions.
 
 Binary columns hold the service's messages, which the store never looks into. Whatever grows
-with the record has a table of its own, so that polling a job does not read it.
+with the record has a table of its own, so that polling a job does not read it. That table has its
+first piece, and a table of pieces has the rest.
 """
 
 import sqlalchemy as sa
@@ -14,6 +15,17 @@ metadata = sa.MetaData()
 def _job_id() -> sa.Column[str]:
     reference = sa.ForeignKey("jobs.id", ondelete="CASCADE")
     return sa.Column("job_id", sa.Text, reference, primary_key=True)
+
+
+def _pieces(name: str, first: sa.Table) -> sa.Table:
+    reference = sa.ForeignKey(first.c.job_id, ondelete="CASCADE")
+    return sa.Table(
+        name,
+        metadata,
+        sa.Column("job_id", sa.Text, reference, primary_key=True),
+        sa.Column("position", sa.Integer, primary_key=True),  # From 1.
+        sa.Column("content", sa.LargeBinary, nullable=False),
+    )
 
 
 jobs = sa.Table(
@@ -79,6 +91,10 @@ full_results = sa.Table(
     _job_id(),
     sa.Column("result", sa.LargeBinary, nullable=False),
 )
+
+job_data_pieces = _pieces("job_data_pieces", job_data)
+checkpoint_pieces = _pieces("checkpoint_pieces", checkpoints)
+full_result_pieces = _pieces("full_result_pieces", full_results)
 
 estimates = sa.Table(
     "estimates",

@@ -11,6 +11,7 @@ from fracid.v1.result_pb2 import Result
 from fracid_identification.estimation.controls import Controls
 from fracid_identification.limits import Limits
 from fracid_service.jobs.kinds import run_stored
+from fracid_storage.bulky import RESULT
 from fracid_storage.database import Database
 from tests.servers import COMMAND, started, wait_for
 from tests.service.calls import decay
@@ -83,8 +84,8 @@ class Cluster:
     def stored_result(self, job):
         wait_for(lambda: self.row(job).finished_at)
         assert self.row(job).state == "SUCCEEDED", self.row(job).error
-        [(result,)] = self.rows("SELECT result FROM full_results WHERE job_id = :id", id=job.id)
-        return Result.FromString(result)
+        with self.database.read() as connection:
+            return Result.FromString(RESULT.read(connection, job.id))
 
     def assert_undisturbed(self, job, spec):
         """The job ends once, with the result of a run that nothing happened to."""

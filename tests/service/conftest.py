@@ -1,5 +1,6 @@
 import pytest
 
+from tests.disks import small_disk  # noqa: F401
 from tests.postgres import database_url, postgres  # noqa: F401
 from tests.service.cluster import cluster_on
 

@@ -4,6 +4,7 @@ import pytest
 
 from fracid_storage.database import Database
 from fracid_storage.schema import migrate
+from tests.disks import small_disk  # noqa: F401
 from tests.postgres import database_url, postgres  # noqa: F401
 
 

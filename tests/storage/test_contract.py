@@ -135,7 +135,8 @@ def test_polls_and_pages_read_nothing_that_grows_with_the_record(jobs, attempts,
     job = add(jobs)
     attempts.finish(attempts.start(job.id, "worker"), SUCCESS)
     with database.write() as connection:
-        for table in (tables.job_data, tables.full_results, tables.history):
+        pieces = (tables.job_data_pieces, tables.full_result_pieces)
+        for table in (*pieces, tables.job_data, tables.full_results, tables.history):
             table.drop(connection)
     assert jobs.get("ann", job.id).result == b"summary"
     assert jobs.page("ann", 1)[0].result is None

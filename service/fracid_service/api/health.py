@@ -30,7 +30,7 @@ async def report_health(
             if healthy != (fault is None):
                 break
         healthy = not healthy
-        log.warning("the database is %s", "back" if healthy else f"unreachable: {fault}")
+        log.warning("the database is %s", "back" if healthy else f"unusable: {fault}")
 
 
 async def _fault(database: Database, executor: Executor) -> str | None:

@@ -41,7 +41,7 @@ class JobQueue:
             dbos_log.addHandler(logging.NullHandler())
         dbos_log.setLevel(logging.WARNING)
         with translated_errors():
-            DBOS.migrate(database.engine.url.render_as_string(hide_password=False))
+            DBOS.migrate(database.full_url())
             self._client = DBOSClient(
                 system_database_engine=database.engine,
                 serializer=DBOSPortableJSONSerializer(),
@@ -108,7 +108,7 @@ class JobQueue:
         """Call `run` with job ids, on at most `slots` threads; once at a time per process."""
         with ExitStack() as stack:
             # After a failed connection DBOS waits up to 90 s to try again, so it is shown none.
-            engine = stack.enter_context(self._database.patient_engine(self._stopping))
+            engine = stack.enter_context(self._database.engine_for_claims(self._stopping))
             dbos = self._dbos = DBOS(config=self._configuration(worker_id, engine))
             stack.callback(DBOS.destroy, destroy_registry=True)
             stack.callback(self.stop_claiming)
