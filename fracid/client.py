@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from io import BytesIO
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from fracid import messages
@@ -112,8 +113,22 @@ class Client:
     def get(self, job: str | JobStatus, *, full: bool = False) -> JobStatus:
         """Read a job. With `full`, its result has the trajectories and the history too."""
         view = pb.JOB_VIEW_FULL if full else pb.JOB_VIEW_BASIC
-        request = pb.GetJobRequest(id=_id_of(job), view=view)
-        return status_from_message(self._call(self._stub.GetJob, request).job)
+        request = pb.GetJobRequest(id=_id_of(job), view=view, allow_pieces=True)
+        response = self._call(self._stub.GetJob, request)
+        found = response.job
+        if response.spec_pieces:
+            wire.merge(found.spec, self._join(found, pb.JOB_FIELD_SPEC, response.spec_pieces))
+        if response.result_pieces:
+            wire.merge(found.result, self._join(found, pb.JOB_FIELD_RESULT, response.result_pieces))
+        return status_from_message(found)
+
+    def _join(self, job: pb.Job, field: pb.JobField.ValueType, pieces: int) -> bytes:
+        """Each piece is a call, with its own time and its own repeats."""
+        whole = BytesIO()
+        for index in range(pieces):
+            request = pb.GetJobPieceRequest(id=job.id, field=field, index=index)
+            whole.write(self._call(self._stub.GetJobPiece, request).content)
+        return whole.getvalue()
 
     def watch(self, job: str | JobStatus, *, timeout: float | None = None) -> Iterator[JobStatus]:
         """Yield a job now, at every change, and last in its final state.

@@ -6,9 +6,9 @@ list of pieces that only point at them, and joining the pieces makes the one cop
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 from google.protobuf.message import Message
@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 Pieces = list[bytes | memoryview]
 """Pieces in any order add up to one message, and each use of a repeated field adds an entry."""
 
-_LENGTH_DELIMITED = 2
+_LARGEST_BYTES = 2**30
+"""A multiple of 8, well under the 2 GiB at which protobuf stops."""
+_VARINT, _LENGTH_DELIMITED = 0, 2
+_FIXED_BYTES = {1: 8, 5: 4}
+_Message = TypeVar("_Message", bound=Message)
 
 
 def serialise(descriptor: Descriptor, fields: Mapping[str, Any]) -> Pieces:
@@ -36,6 +40,25 @@ def serialise(descriptor: Descriptor, fields: Mapping[str, Any]) -> Pieces:
         else:
             small[name] = value
     return [parent(**small).SerializeToString(), *pieces]
+
+
+def merge(message: _Message, encoded: bytes | memoryview) -> _Message:
+    """Add its wire form to a message and return that. Unlike protobuf's own, of any size."""
+    if len(encoded) <= _LARGEST_BYTES:
+        message.MergeFromString(encoded)  # type: ignore[arg-type]
+        return message
+    for number, whole, content in _fields(memoryview(encoded)):
+        field: Any = message.DESCRIPTOR.fields_by_number.get(number)
+        if field and field.message_type and not is_map(field):
+            inner = getattr(message, field.name)
+            merge(inner.add() if field.is_repeated else inner, content)
+        elif field and field.is_repeated and field.type == field.TYPE_DOUBLE:
+            for start in range(0, len(content), _LARGEST_BYTES):
+                values = content[start : start + _LARGEST_BYTES]
+                message.MergeFromString(b"".join(nested(type(message), field.name, [values])))
+        else:
+            message.MergeFromString(bytes(whole))
+    return message
 
 
 def is_map(field: FieldDescriptor) -> bool:
@@ -88,3 +111,28 @@ def _varint(number: int) -> bytes:
         number >>= 7
     encoded.append(number)
     return bytes(encoded)
+
+
+def _fields(rest: memoryview) -> Iterator[tuple[int, memoryview, memoryview]]:
+    """Each field's number, all of its bytes, and those of its content."""
+    while rest:
+        tag, start = _read_varint(rest, 0)
+        if tag & 7 == _VARINT:
+            _, end = _read_varint(rest, start)
+        elif tag & 7 == _LENGTH_DELIMITED:
+            length, start = _read_varint(rest, start)
+            end = start + length
+        else:
+            end = start + _FIXED_BYTES[tag & 7]
+        yield tag >> 3, rest[:end], rest[start:end]
+        rest = rest[end:]
+
+
+def _read_varint(encoded: memoryview, start: int) -> tuple[int, int]:
+    """The number, and where it ends."""
+    number, end = 0, start
+    while True:
+        number |= (encoded[end] & 0x7F) << 7 * (end - start)
+        end += 1
+        if encoded[end - 1] < 0x80:
+            return number, end

@@ -27,17 +27,19 @@ from fracid.v1 import specification_pb2 as fracid_dot_v1_dot_specification__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x66racid/v1/service.proto\x12\tfracid.v1\x1a\x16\x66racid/v1/result.proto\x1a\x1d\x66racid/v1/specification.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xd0\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\"\n\x05state\x18\x03 \x01(\x0e\x32\x13.fracid.v1.JobState\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x66inish_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12%\n\x08progress\x18\x07 \x01(\x0b\x32\x13.fracid.v1.Progress\x12!\n\x06result\x18\x08 \x01(\x0b\x32\x11.fracid.v1.Result\x12\r\n\x05\x65rror\x18\t \x01(\t\x12 \n\x04spec\x18\n \x01(\x0b\x32\x12.fracid.v1.JobSpec\"_\n\x10SubmitJobRequest\x12 \n\x04spec\x18\x01 \x01(\x0b\x32\x12.fracid.v1.JobSpec\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"0\n\x11SubmitJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.fracid.v1.Job\"=\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12 \n\x04view\x18\x02 \x01(\x0e\x32\x12.fracid.v1.JobView\"-\n\x0eGetJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.fracid.v1.Job\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x10WatchJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.fracid.v1.Job\"\\\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\"\n\x05state\x18\x03 \x01(\x0e\x32\x13.fracid.v1.JobState\"I\n\x10ListJobsResponse\x12\x1c\n\x04jobs\x18\x01 \x03(\x0b\x32\x0e.fracid.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"0\n\x11\x43\x61ncelJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.fracid.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"\x13\n\x11ListModelsRequest\"<\n\x12ListModelsResponse\x12&\n\ttemplates\x18\x01 \x03(\x0b\x32\x13.fracid.v1.Template\"\xbd\x02\n\x08Template\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0e\n\x06source\x18\x03 \x01(\t\x12&\n\tequations\x18\x04 \x03(\x0b\x32\x13.fracid.v1.Equation\x12,\n\nparameters\x18\x05 \x03(\x0b\x32\x18.fracid.v1.TemplateValue\x12(\n\x06orders\x18\x06 \x03(\x0b\x32\x18.fracid.v1.TemplateValue\x12)\n\x07initial\x18\x07 \x03(\x0b\x32\x18.fracid.v1.TemplateValue\x12\x0c\n\x04step\x18\x08 \x01(\x01\x12\x0f\n\x07\x63haotic\x18\t \x01(\x08\x12$\n\x07outputs\x18\n \x03(\x0b\x32\x13.fracid.v1.Equation\x12\x0e\n\x06inputs\x18\x0b \x03(\t\"J\n\rTemplateValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\r\n\x05lower\x18\x03 \x01(\x01\x12\r\n\x05upper\x18\x04 \x01(\x01\"\x17\n\x15ListAlgorithmsRequest\"B\n\x16ListAlgorithmsResponse\x12(\n\nalgorithms\x18\x01 \x03(\x0b\x32\x14.fracid.v1.Algorithm\"k\n\tAlgorithm\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0e\n\x06source\x18\x03 \x01(\t\x12+\n\x07options\x18\x04 \x03(\x0b\x32\x1a.fracid.v1.AlgorithmOption\"c\n\x0f\x41lgorithmOption\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12-\n\rdefault_value\x18\x03 \x01(\x0b\x32\x16.fracid.v1.OptionValue\"`\n\x0fSimulateRequest\x12 \n\x04spec\x18\x01 \x01(\x0b\x32\x12.fracid.v1.JobSpec\x12\x12\n\x05until\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05times\x18\x03 \x03(\x01\x42\x08\n\x06_until\"=\n\x10SimulateResponse\x12)\n\ntrajectory\x18\x01 \x01(\x0b\x32\x15.fracid.v1.Trajectory*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*J\n\x07JobView\x12\x18\n\x14JOB_VIEW_UNSPECIFIED\x10\x00\x12\x12\n\x0eJOB_VIEW_BASIC\x10\x01\x12\x11\n\rJOB_VIEW_FULL\x10\x02\x32\xa1\x05\n\x15IdentificationService\x12\x46\n\tSubmitJob\x12\x1b.fracid.v1.SubmitJobRequest\x1a\x1c.fracid.v1.SubmitJobResponse\x12=\n\x06GetJob\x12\x18.fracid.v1.GetJobRequest\x1a\x19.fracid.v1.GetJobResponse\x12\x45\n\x08WatchJob\x12\x1a.fracid.v1.WatchJobRequest\x1a\x1b.fracid.v1.WatchJobResponse0\x01\x12\x43\n\x08ListJobs\x12\x1a.fracid.v1.ListJobsRequest\x1a\x1b.fracid.v1.ListJobsResponse\x12\x46\n\tCancelJob\x12\x1b.fracid.v1.CancelJobRequest\x1a\x1c.fracid.v1.CancelJobResponse\x12\x46\n\tDeleteJob\x12\x1b.fracid.v1.DeleteJobRequest\x1a\x1c.fracid.v1.DeleteJobResponse\x12I\n\nListModels\x12\x1c.fracid.v1.ListModelsRequest\x1a\x1d.fracid.v1.ListModelsResponse\x12U\n\x0eListAlgorithms\x12 .fracid.v1.ListAlgorithmsRequest\x1a!.fracid.v1.ListAlgorithmsResponse\x12\x43\n\x08Simulate\x12\x1a.fracid.v1.SimulateRequest\x1a\x1b.fracid.v1.SimulateResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x66racid/v1/service.proto\x12\tfracid.v1\x1a\x16\x66racid/v1/result.proto\x1a\x1d\x66racid/v1/specification.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xd0\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\"\n\x05state\x18\x03 \x01(\x0e\x32\x13.fracid.v1.JobState\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x66inish_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12%\n\x08progress\x18\x07 \x01(\x0b\x32\x13.fracid.v1.Progress\x12!\n\x06result\x18\x08 \x01(\x0b\x32\x11.fracid.v1.Result\x12\r\n\x05\x65rror\x18\t \x01(\t\x12 \n\x04spec\x18\n \x01(\x0b\x32\x12.fracid.v1.JobSpec\"_\n\x10SubmitJobRequest\x12 \n\x04spec\x18\x01 \x01(\x0b\x32\x12.fracid.v1.JobSpec\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\"0\n\x11SubmitJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.fracid.v1.Job\"S\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12 \n\x04view\x18\x02 \x01(\x0e\x32\x12.fracid.v1.JobView\x12\x14\n\x0c\x61llow_pieces\x18\x03 \x01(\x08\"Y\n\x0eGetJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.fracid.v1.Job\x12\x13\n\x0bspec_pieces\x18\x02 \x01(\r\x12\x15\n\rresult_pieces\x18\x03 \x01(\r\"S\n\x12GetJobPieceRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\"\n\x05\x66ield\x18\x02 \x01(\x0e\x32\x13.fracid.v1.JobField\x12\r\n\x05index\x18\x03 \x01(\r\"&\n\x13GetJobPieceResponse\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x10WatchJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.fracid.v1.Job\"\\\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\"\n\x05state\x18\x03 \x01(\x0e\x32\x13.fracid.v1.JobState\"I\n\x10ListJobsResponse\x12\x1c\n\x04jobs\x18\x01 \x03(\x0b\x32\x0e.fracid.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"0\n\x11\x43\x61ncelJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.fracid.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"\x13\n\x11ListModelsRequest\"<\n\x12ListModelsResponse\x12&\n\ttemplates\x18\x01 \x03(\x0b\x32\x13.fracid.v1.Template\"\xbd\x02\n\x08Template\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0e\n\x06source\x18\x03 \x01(\t\x12&\n\tequations\x18\x04 \x03(\x0b\x32\x13.fracid.v1.Equation\x12,\n\nparameters\x18\x05 \x03(\x0b\x32\x18.fracid.v1.TemplateValue\x12(\n\x06orders\x18\x06 \x03(\x0b\x32\x18.fracid.v1.TemplateValue\x12)\n\x07initial\x18\x07 \x03(\x0b\x32\x18.fracid.v1.TemplateValue\x12\x0c\n\x04step\x18\x08 \x01(\x01\x12\x0f\n\x07\x63haotic\x18\t \x01(\x08\x12$\n\x07outputs\x18\n \x03(\x0b\x32\x13.fracid.v1.Equation\x12\x0e\n\x06inputs\x18\x0b \x03(\t\"J\n\rTemplateValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\r\n\x05lower\x18\x03 \x01(\x01\x12\r\n\x05upper\x18\x04 \x01(\x01\"\x17\n\x15ListAlgorithmsRequest\"B\n\x16ListAlgorithmsResponse\x12(\n\nalgorithms\x18\x01 \x03(\x0b\x32\x14.fracid.v1.Algorithm\"k\n\tAlgorithm\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0e\n\x06source\x18\x03 \x01(\t\x12+\n\x07options\x18\x04 \x03(\x0b\x32\x1a.fracid.v1.AlgorithmOption\"c\n\x0f\x41lgorithmOption\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12-\n\rdefault_value\x18\x03 \x01(\x0b\x32\x16.fracid.v1.OptionValue\"`\n\x0fSimulateRequest\x12 \n\x04spec\x18\x01 \x01(\x0b\x32\x12.fracid.v1.JobSpec\x12\x12\n\x05until\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05times\x18\x03 \x03(\x01\x42\x08\n\x06_until\"=\n\x10SimulateResponse\x12)\n\ntrajectory\x18\x01 \x01(\x0b\x32\x15.fracid.v1.Trajectory*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*J\n\x07JobView\x12\x18\n\x14JOB_VIEW_UNSPECIFIED\x10\x00\x12\x12\n\x0eJOB_VIEW_BASIC\x10\x01\x12\x11\n\rJOB_VIEW_FULL\x10\x02*O\n\x08JobField\x12\x19\n\x15JOB_FIELD_UNSPECIFIED\x10\x00\x12\x12\n\x0eJOB_FIELD_SPEC\x10\x01\x12\x14\n\x10JOB_FIELD_RESULT\x10\x02\x32\xef\x05\n\x15IdentificationService\x12\x46\n\tSubmitJob\x12\x1b.fracid.v1.SubmitJobRequest\x1a\x1c.fracid.v1.SubmitJobResponse\x12=\n\x06GetJob\x12\x18.fracid.v1.GetJobRequest\x1a\x19.fracid.v1.GetJobResponse\x12L\n\x0bGetJobPiece\x12\x1d.fracid.v1.GetJobPieceRequest\x1a\x1e.fracid.v1.GetJobPieceResponse\x12\x45\n\x08WatchJob\x12\x1a.fracid.v1.WatchJobRequest\x1a\x1b.fracid.v1.WatchJobResponse0\x01\x12\x43\n\x08ListJobs\x12\x1a.fracid.v1.ListJobsRequest\x1a\x1b.fracid.v1.ListJobsResponse\x12\x46\n\tCancelJob\x12\x1b.fracid.v1.CancelJobRequest\x1a\x1c.fracid.v1.CancelJobResponse\x12\x46\n\tDeleteJob\x12\x1b.fracid.v1.DeleteJobRequest\x1a\x1c.fracid.v1.DeleteJobResponse\x12I\n\nListModels\x12\x1c.fracid.v1.ListModelsRequest\x1a\x1d.fracid.v1.ListModelsResponse\x12U\n\x0eListAlgorithms\x12 .fracid.v1.ListAlgorithmsRequest\x1a!.fracid.v1.ListAlgorithmsResponse\x12\x43\n\x08Simulate\x12\x1a.fracid.v1.SimulateRequest\x1a\x1b.fracid.v1.SimulateResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'fracid.v1.service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=2050
-  _globals['_JOBSTATE']._serialized_end=2204
-  _globals['_JOBVIEW']._serialized_start=2206
-  _globals['_JOBVIEW']._serialized_end=2280
+  _globals['_JOBSTATE']._serialized_start=2241
+  _globals['_JOBSTATE']._serialized_end=2395
+  _globals['_JOBVIEW']._serialized_start=2397
+  _globals['_JOBVIEW']._serialized_end=2471
+  _globals['_JOBFIELD']._serialized_start=2473
+  _globals['_JOBFIELD']._serialized_end=2552
   _globals['_JOB']._serialized_start=127
   _globals['_JOB']._serialized_end=463
   _globals['_SUBMITJOBREQUEST']._serialized_start=465
@@ -45,45 +47,49 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SUBMITJOBRESPONSE']._serialized_start=562
   _globals['_SUBMITJOBRESPONSE']._serialized_end=610
   _globals['_GETJOBREQUEST']._serialized_start=612
-  _globals['_GETJOBREQUEST']._serialized_end=673
-  _globals['_GETJOBRESPONSE']._serialized_start=675
-  _globals['_GETJOBRESPONSE']._serialized_end=720
-  _globals['_WATCHJOBREQUEST']._serialized_start=722
-  _globals['_WATCHJOBREQUEST']._serialized_end=751
-  _globals['_WATCHJOBRESPONSE']._serialized_start=753
-  _globals['_WATCHJOBRESPONSE']._serialized_end=800
-  _globals['_LISTJOBSREQUEST']._serialized_start=802
-  _globals['_LISTJOBSREQUEST']._serialized_end=894
-  _globals['_LISTJOBSRESPONSE']._serialized_start=896
-  _globals['_LISTJOBSRESPONSE']._serialized_end=969
-  _globals['_CANCELJOBREQUEST']._serialized_start=971
-  _globals['_CANCELJOBREQUEST']._serialized_end=1001
-  _globals['_CANCELJOBRESPONSE']._serialized_start=1003
-  _globals['_CANCELJOBRESPONSE']._serialized_end=1051
-  _globals['_DELETEJOBREQUEST']._serialized_start=1053
-  _globals['_DELETEJOBREQUEST']._serialized_end=1083
-  _globals['_DELETEJOBRESPONSE']._serialized_start=1085
-  _globals['_DELETEJOBRESPONSE']._serialized_end=1104
-  _globals['_LISTMODELSREQUEST']._serialized_start=1106
-  _globals['_LISTMODELSREQUEST']._serialized_end=1125
-  _globals['_LISTMODELSRESPONSE']._serialized_start=1127
-  _globals['_LISTMODELSRESPONSE']._serialized_end=1187
-  _globals['_TEMPLATE']._serialized_start=1190
-  _globals['_TEMPLATE']._serialized_end=1507
-  _globals['_TEMPLATEVALUE']._serialized_start=1509
-  _globals['_TEMPLATEVALUE']._serialized_end=1583
-  _globals['_LISTALGORITHMSREQUEST']._serialized_start=1585
-  _globals['_LISTALGORITHMSREQUEST']._serialized_end=1608
-  _globals['_LISTALGORITHMSRESPONSE']._serialized_start=1610
-  _globals['_LISTALGORITHMSRESPONSE']._serialized_end=1676
-  _globals['_ALGORITHM']._serialized_start=1678
-  _globals['_ALGORITHM']._serialized_end=1785
-  _globals['_ALGORITHMOPTION']._serialized_start=1787
-  _globals['_ALGORITHMOPTION']._serialized_end=1886
-  _globals['_SIMULATEREQUEST']._serialized_start=1888
-  _globals['_SIMULATEREQUEST']._serialized_end=1984
-  _globals['_SIMULATERESPONSE']._serialized_start=1986
-  _globals['_SIMULATERESPONSE']._serialized_end=2047
-  _globals['_IDENTIFICATIONSERVICE']._serialized_start=2283
-  _globals['_IDENTIFICATIONSERVICE']._serialized_end=2956
+  _globals['_GETJOBREQUEST']._serialized_end=695
+  _globals['_GETJOBRESPONSE']._serialized_start=697
+  _globals['_GETJOBRESPONSE']._serialized_end=786
+  _globals['_GETJOBPIECEREQUEST']._serialized_start=788
+  _globals['_GETJOBPIECEREQUEST']._serialized_end=871
+  _globals['_GETJOBPIECERESPONSE']._serialized_start=873
+  _globals['_GETJOBPIECERESPONSE']._serialized_end=911
+  _globals['_WATCHJOBREQUEST']._serialized_start=913
+  _globals['_WATCHJOBREQUEST']._serialized_end=942
+  _globals['_WATCHJOBRESPONSE']._serialized_start=944
+  _globals['_WATCHJOBRESPONSE']._serialized_end=991
+  _globals['_LISTJOBSREQUEST']._serialized_start=993
+  _globals['_LISTJOBSREQUEST']._serialized_end=1085
+  _globals['_LISTJOBSRESPONSE']._serialized_start=1087
+  _globals['_LISTJOBSRESPONSE']._serialized_end=1160
+  _globals['_CANCELJOBREQUEST']._serialized_start=1162
+  _globals['_CANCELJOBREQUEST']._serialized_end=1192
+  _globals['_CANCELJOBRESPONSE']._serialized_start=1194
+  _globals['_CANCELJOBRESPONSE']._serialized_end=1242
+  _globals['_DELETEJOBREQUEST']._serialized_start=1244
+  _globals['_DELETEJOBREQUEST']._serialized_end=1274
+  _globals['_DELETEJOBRESPONSE']._serialized_start=1276
+  _globals['_DELETEJOBRESPONSE']._serialized_end=1295
+  _globals['_LISTMODELSREQUEST']._serialized_start=1297
+  _globals['_LISTMODELSREQUEST']._serialized_end=1316
+  _globals['_LISTMODELSRESPONSE']._serialized_start=1318
+  _globals['_LISTMODELSRESPONSE']._serialized_end=1378
+  _globals['_TEMPLATE']._serialized_start=1381
+  _globals['_TEMPLATE']._serialized_end=1698
+  _globals['_TEMPLATEVALUE']._serialized_start=1700
+  _globals['_TEMPLATEVALUE']._serialized_end=1774
+  _globals['_LISTALGORITHMSREQUEST']._serialized_start=1776
+  _globals['_LISTALGORITHMSREQUEST']._serialized_end=1799
+  _globals['_LISTALGORITHMSRESPONSE']._serialized_start=1801
+  _globals['_LISTALGORITHMSRESPONSE']._serialized_end=1867
+  _globals['_ALGORITHM']._serialized_start=1869
+  _globals['_ALGORITHM']._serialized_end=1976
+  _globals['_ALGORITHMOPTION']._serialized_start=1978
+  _globals['_ALGORITHMOPTION']._serialized_end=2077
+  _globals['_SIMULATEREQUEST']._serialized_start=2079
+  _globals['_SIMULATEREQUEST']._serialized_end=2175
+  _globals['_SIMULATERESPONSE']._serialized_start=2177
+  _globals['_SIMULATERESPONSE']._serialized_end=2238
+  _globals['_IDENTIFICATIONSERVICE']._serialized_start=2555
+  _globals['_IDENTIFICATIONSERVICE']._serialized_end=3306
 # @@protoc_insertion_point(module_scope)

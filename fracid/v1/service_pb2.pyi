@@ -82,6 +82,30 @@ JOB_VIEW_FULL: JobView.ValueType  # 2
 """The samples, trajectories and convergence history too."""
 Global___JobView: _TypeAlias = JobView  # noqa: Y015
 
+class _JobField:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _JobFieldEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_JobField.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    JOB_FIELD_UNSPECIFIED: _JobField.ValueType  # 0
+    """No field, which is refused."""
+    JOB_FIELD_SPEC: _JobField.ValueType  # 1
+    """Job.spec."""
+    JOB_FIELD_RESULT: _JobField.ValueType  # 2
+    """Job.result, in the full view."""
+
+class JobField(_JobField, metaclass=_JobFieldEnumTypeWrapper):
+    """The fields of a job that can be read in pieces."""
+
+JOB_FIELD_UNSPECIFIED: JobField.ValueType  # 0
+"""No field, which is refused."""
+JOB_FIELD_SPEC: JobField.ValueType  # 1
+"""Job.spec."""
+JOB_FIELD_RESULT: JobField.ValueType  # 2
+"""Job.result, in the full view."""
+Global___JobField: _TypeAlias = JobField  # noqa: Y015
+
 @_typing.final
 class Job(_message.Message):
     """A submitted fit."""
@@ -216,19 +240,25 @@ class GetJobRequest(_message.Message):
 
     ID_FIELD_NUMBER: _builtins.int
     VIEW_FIELD_NUMBER: _builtins.int
+    ALLOW_PIECES_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The job's id."""
     view: Global___JobView.ValueType
     """Default: basic."""
+    allow_pieces: _builtins.bool
+    """Lets the full view of a job of over 4 MB leave out its spec and result, for GetJobPiece to
+    read. Without it, a job of over 2.1 GB, which no message holds, is RESOURCE_EXHAUSTED.
+    """
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
         view: Global___JobView.ValueType = ...,
+        allow_pieces: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "view", b"view"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allow_pieces", b"allow_pieces", "id", b"id", "view", b"view"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -241,6 +271,12 @@ class GetJobResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     JOB_FIELD_NUMBER: _builtins.int
+    SPEC_PIECES_FIELD_NUMBER: _builtins.int
+    RESULT_PIECES_FIELD_NUMBER: _builtins.int
+    spec_pieces: _builtins.int
+    """If its spec was left out, how many pieces that has; otherwise 0."""
+    result_pieces: _builtins.int
+    """Likewise for its result."""
     @_builtins.property
     def job(self) -> Global___Job:
         """The job, in the view asked for."""
@@ -249,14 +285,68 @@ class GetJobResponse(_message.Message):
         self,
         *,
         job: Global___Job | None = ...,
+        spec_pieces: _builtins.int = ...,
+        result_pieces: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["job", b"job"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["job", b"job"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["job", b"job", "result_pieces", b"result_pieces", "spec_pieces", b"spec_pieces"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetJobResponse: _TypeAlias = GetJobResponse  # noqa: Y015
+
+@_typing.final
+class GetJobPieceRequest(_message.Message):
+    """The request of GetJobPiece."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    FIELD_FIELD_NUMBER: _builtins.int
+    INDEX_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The job's id."""
+    field: Global___JobField.ValueType
+    """Whose piece."""
+    index: _builtins.int
+    """Which piece, from 0."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        field: Global___JobField.ValueType = ...,
+        index: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "id", b"id", "index", b"index"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetJobPieceRequest: _TypeAlias = GetJobPieceRequest  # noqa: Y015
+
+@_typing.final
+class GetJobPieceResponse(_message.Message):
+    """The response of GetJobPiece."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTENT_FIELD_NUMBER: _builtins.int
+    content: _builtins.bytes
+    """At most 2,000,000 bytes. Joined in order, the pieces are the serialised JobSpec or Result."""
+    def __init__(
+        self,
+        *,
+        content: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["content", b"content"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetJobPieceResponse: _TypeAlias = GetJobPieceResponse  # noqa: Y015
 
 @_typing.final
 class WatchJobRequest(_message.Message):

@@ -49,6 +49,11 @@ class IdentificationServiceStub:
                 request_serializer=fracid_dot_v1_dot_service__pb2.GetJobRequest.SerializeToString,
                 response_deserializer=fracid_dot_v1_dot_service__pb2.GetJobResponse.FromString,
                 _registered_method=True)
+        self.GetJobPiece = channel.unary_unary(
+                '/fracid.v1.IdentificationService/GetJobPiece',
+                request_serializer=fracid_dot_v1_dot_service__pb2.GetJobPieceRequest.SerializeToString,
+                response_deserializer=fracid_dot_v1_dot_service__pb2.GetJobPieceResponse.FromString,
+                _registered_method=True)
         self.WatchJob = channel.unary_stream(
                 '/fracid.v1.IdentificationService/WatchJob',
                 request_serializer=fracid_dot_v1_dot_service__pb2.WatchJobRequest.SerializeToString,
@@ -103,6 +108,13 @@ class IdentificationServiceServicer:
 
     def GetJob(self, request, context):
         """Reads one job; cheap to poll in the basic view.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetJobPiece(self, request, context):
+        """Reads one piece of a spec or result that GetJob has left out for its size.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -169,6 +181,11 @@ def add_IdentificationServiceServicer_to_server(servicer, server):
                     servicer.GetJob,
                     request_deserializer=fracid_dot_v1_dot_service__pb2.GetJobRequest.FromString,
                     response_serializer=fracid_dot_v1_dot_service__pb2.GetJobResponse.SerializeToString,
+            ),
+            'GetJobPiece': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetJobPiece,
+                    request_deserializer=fracid_dot_v1_dot_service__pb2.GetJobPieceRequest.FromString,
+                    response_serializer=fracid_dot_v1_dot_service__pb2.GetJobPieceResponse.SerializeToString,
             ),
             'WatchJob': grpc.unary_stream_rpc_method_handler(
                     servicer.WatchJob,
@@ -265,6 +282,33 @@ class IdentificationService:
             '/fracid.v1.IdentificationService/GetJob',
             fracid_dot_v1_dot_service__pb2.GetJobRequest.SerializeToString,
             fracid_dot_v1_dot_service__pb2.GetJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetJobPiece(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/fracid.v1.IdentificationService/GetJobPiece',
+            fracid_dot_v1_dot_service__pb2.GetJobPieceRequest.SerializeToString,
+            fracid_dot_v1_dot_service__pb2.GetJobPieceResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -42,6 +42,8 @@ class IdentificationServiceStub:
     """Validates, stores and queues a job."""
     GetJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.GetJobRequest, _service_pb2.GetJobResponse]
     """Reads one job; cheap to poll in the basic view."""
+    GetJobPiece: _grpc.UnaryUnaryMultiCallable[_service_pb2.GetJobPieceRequest, _service_pb2.GetJobPieceResponse]
+    """Reads one piece of a spec or result that GetJob has left out for its size."""
     WatchJob: _grpc.UnaryStreamMultiCallable[_service_pb2.WatchJobRequest, _service_pb2.WatchJobResponse]
     """Streams a job's basic view: at once, at every change, and last in its final state."""
     ListJobs: _grpc.UnaryUnaryMultiCallable[_service_pb2.ListJobsRequest, _service_pb2.ListJobsResponse]
@@ -71,6 +73,8 @@ class IdentificationServiceAsyncStub(IdentificationServiceStub):
     """Validates, stores and queues a job."""
     GetJob: _aio.UnaryUnaryMultiCallable[_service_pb2.GetJobRequest, _service_pb2.GetJobResponse]  # type: ignore[assignment]
     """Reads one job; cheap to poll in the basic view."""
+    GetJobPiece: _aio.UnaryUnaryMultiCallable[_service_pb2.GetJobPieceRequest, _service_pb2.GetJobPieceResponse]  # type: ignore[assignment]
+    """Reads one piece of a spec or result that GetJob has left out for its size."""
     WatchJob: _aio.UnaryStreamMultiCallable[_service_pb2.WatchJobRequest, _service_pb2.WatchJobResponse]  # type: ignore[assignment]
     """Streams a job's basic view: at once, at every change, and last in its final state."""
     ListJobs: _aio.UnaryUnaryMultiCallable[_service_pb2.ListJobsRequest, _service_pb2.ListJobsResponse]  # type: ignore[assignment]
@@ -109,6 +113,14 @@ class IdentificationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_service_pb2.GetJobResponse, _abc.Awaitable[_service_pb2.GetJobResponse]]:
         """Reads one job; cheap to poll in the basic view."""
+
+    @_abc_1.abstractmethod
+    def GetJobPiece(
+        self,
+        request: _service_pb2.GetJobPieceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_service_pb2.GetJobPieceResponse, _abc.Awaitable[_service_pb2.GetJobPieceResponse]]:
+        """Reads one piece of a spec or result that GetJob has left out for its size."""
 
     @_abc_1.abstractmethod
     def WatchJob(

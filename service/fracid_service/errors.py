@@ -34,3 +34,7 @@ class UnfinishedJobError(FracidError):
 
 class BusyError(FracidError):
     """A limit on concurrent work is reached, so the same call may succeed later."""
+
+
+class TooLargeError(FracidError):
+    """The answer would not fit into a message."""

@@ -9,6 +9,7 @@ import pytest
 import trustme
 
 import fracid
+from fracid.v1 import service_pb2 as api
 from fracid_identification.errors import InputError
 from fracid_service.api.access import Access
 from fracid_service.api.tokens import Tokens
@@ -59,6 +60,7 @@ def calls_on(client, job):
     return [
         lambda: client.get(job),
         lambda: client.wait(job),
+        lambda: client._join(api.Job(id=getattr(job, "id", job)), api.JOB_FIELD_RESULT, 1),
         lambda: client.cancel(job),
         lambda: client.delete(job),
     ]

@@ -6,6 +6,7 @@ from fracid.messages import wire
 from fracid.v1 import service_pb2 as api
 from fracid_identification.errors import InputError, quote
 from fracid_service.errors import UnknownJobError
+from fracid_storage.bulky import RESULT, SPECIFICATION, Bulky
 from fracid_storage.records import JobRecord, State
 
 _DEFAULT_PAGE = 50
@@ -13,15 +14,20 @@ _LARGEST_PAGE = 1_000
 _LONGEST_REQUEST_ID = 128
 _LONGEST_PAGE_TOKEN = 18
 _STATE_PREFIX = "JOB_STATE_"
+_BULKY_FIELDS = {api.JOB_FIELD_SPEC: SPECIFICATION, api.JOB_FIELD_RESULT: RESULT}
 
 
 def job_message(record: JobRecord) -> api.Job:
-    return api.Job.FromString(b"".join(_job_to_wire(record)))
+    return wire.merge(api.Job(), b"".join(_job_to_wire(record)))
 
 
 def job_response(record: JobRecord) -> bytes:
     """A serialised GetJobResponse, made without decoding the stored samples."""
-    return b"".join(wire.nested(api.GetJobResponse, "job", _job_to_wire(record)))
+    left_out = api.GetJobResponse(
+        spec_pieces=record.specification_pieces, result_pieces=record.result_pieces
+    )
+    job = wire.nested(api.GetJobResponse, "job", _job_to_wire(record))
+    return b"".join([left_out.SerializeToString(), *job])
 
 
 def _job_to_wire(record: JobRecord) -> wire.Pieces:
@@ -68,6 +74,12 @@ def is_full(view: int) -> bool:
     if view not in api.JobView.values():
         raise InputError("view", f"{view} is not a JobView; use JOB_VIEW_BASIC or JOB_VIEW_FULL")
     return view == api.JOB_VIEW_FULL
+
+
+def bulky_field(field: api.JobField.ValueType) -> Bulky:
+    if field not in _BULKY_FIELDS:
+        raise InputError("field", f"cannot use {field}; give JOB_FIELD_SPEC or JOB_FIELD_RESULT")
+    return _BULKY_FIELDS[field]
 
 
 def state_filter(state: api.JobState.ValueType) -> State | None:

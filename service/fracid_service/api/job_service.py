@@ -1,15 +1,19 @@
 """What callers can do with jobs, as plain blocking calls."""
 
 import logging
+import math
 from collections.abc import Callable
 
 from fracid.v1.specification_pb2 import JobSpec
+from fracid_identification.errors import InputError
 from fracid_identification.estimation.validation.checks import at_most
 from fracid_service.api.sizes import check_sizes
 from fracid_service.errors import UnfinishedJobError, UnknownJobError
 from fracid_service.jobs.kinds import resolve_job
 from fracid_service.jobs.queue import JobQueue
 from fracid_service.settings import Settings
+from fracid_storage.bulky import Bulky
+from fracid_storage.errors import EncodingError
 from fracid_storage.jobs import JobStore
 from fracid_storage.records import JobRecord, State, Submission
 
@@ -48,13 +52,28 @@ class JobService:
         submission = Submission(
             owner, spec.name, self._queue.name, spec.SerializeToString(), request_id
         )
-        job = self._store.add(submission, self._queue.enqueue, self._settings.max_queued_jobs)
+        try:
+            job = self._store.add(submission, self._queue.enqueue, self._settings.max_queued_jobs)
+        except EncodingError as error:
+            raise InputError(
+                "request_id" if spec.name.isascii() else "name",
+                f"the server's database cannot hold it: {error}; keep the name and the request "
+                "id to ASCII, or move the database to UTF8",
+            ) from None
         log.info("submitted", extra={"job": job.id, "owner": owner})
         self._queue.wake()
         return job
 
-    def get(self, owner: str, job_id: str, full: bool = False) -> JobRecord:
-        return _existing(job_id, self._store.get(owner, job_id, full=full))
+    def get(
+        self, owner: str, job_id: str, full: bool = False, most_pieces: float = math.inf
+    ) -> JobRecord:
+        return _existing(job_id, self._store.get(owner, job_id, full=full, most_pieces=most_pieces))
+
+    def piece(self, owner: str, job_id: str, value: Bulky, index: int) -> bytes:
+        if (piece := self._store.piece(owner, job_id, value, index)) is None:
+            self.get(owner, job_id)
+            raise InputError("index", f"there is no piece {index}; GetJob says how many there are")
+        return piece
 
     def page(
         self, owner: str, size: int, state: State | None, before: int | None

@@ -18,7 +18,12 @@ from fracid_service.api.changes import Changes
 from fracid_service.api.executors import Executors, Semaphore
 from fracid_service.api.job_service import JobService
 from fracid_service.api.sizes import check_sizes
+from fracid_service.errors import TooLargeError
 from fracid_service.settings import Settings
+from fracid_storage.bulky import PIECE_BYTES
+
+_PIECES_OF_A_SMALL_JOB = 2
+_PIECES_OF_A_MESSAGE = 2_100_000_000 // PIECE_BYTES
 
 
 class Servicer:
@@ -44,7 +49,24 @@ class Servicer:
     async def GetJob(self, request: api.GetJobRequest, owner: str) -> bytes:
         job_id, full = conversion.job_id(request.id), conversion.is_full(request.view)
         executor = self._executors.records if full else self._executors.polls
-        return await executor(lambda: conversion.job_response(self._jobs.get(owner, job_id, full)))
+        return await executor(self._get, owner, job_id, full, request.allow_pieces)
+
+    def _get(self, owner: str, job_id: str, full: bool, allow_pieces: bool) -> bytes:
+        most_pieces = _PIECES_OF_A_SMALL_JOB if allow_pieces else _PIECES_OF_A_MESSAGE
+        job = self._jobs.get(owner, job_id, full, most_pieces)
+        if job.specification_pieces and not allow_pieces:
+            raise TooLargeError(
+                f"job {job_id} is too large for one message; upgrade the client, or set "
+                "allow_pieces and read the rest with GetJobPiece"
+            )
+        return conversion.job_response(job)
+
+    async def GetJobPiece(
+        self, request: api.GetJobPieceRequest, owner: str
+    ) -> api.GetJobPieceResponse:
+        job_id, value = conversion.job_id(request.id), conversion.bulky_field(request.field)
+        piece = await self._executors.records(self._jobs.piece, owner, job_id, value, request.index)
+        return api.GetJobPieceResponse(content=piece)
 
     async def WatchJob(
         self, request: api.WatchJobRequest, owner: str

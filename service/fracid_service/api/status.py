@@ -8,11 +8,18 @@ from google.rpc import error_details_pb2, status_pb2
 from fracid_identification.errors import FitError, InputError
 from fracid_service.errors import (
     BusyError,
+    TooLargeError,
     UnauthenticatedError,
     UnfinishedJobError,
     UnknownJobError,
 )
-from fracid_storage.errors import DiskFullError, QueueFullError, UnavailableError
+from fracid_storage.errors import (
+    DiskFullError,
+    EncodingError,
+    QueueFullError,
+    ReadOnlyError,
+    UnavailableError,
+)
 
 Code = grpc.StatusCode
 Trailers = tuple[tuple[str, bytes], ...]
@@ -25,13 +32,17 @@ _STATUSES: tuple[tuple[type[Exception], Code, str], ...] = (
     (UnknownJobError, Code.NOT_FOUND, "{}"),
     (UnfinishedJobError, Code.FAILED_PRECONDITION, "{}"),
     (FitError, Code.FAILED_PRECONDITION, "{}"),
+    (EncodingError, Code.FAILED_PRECONDITION, "the server's database is not in UTF8: {}"),
     (BusyError, Code.RESOURCE_EXHAUSTED, "{}"),
+    (TooLargeError, Code.RESOURCE_EXHAUSTED, "{}"),
     (QueueFullError, Code.RESOURCE_EXHAUSTED, "{}; try later, or raise FRACID_MAX_QUEUED_JOBS"),
     (
         DiskFullError,
         Code.RESOURCE_EXHAUSTED,
-        "the database's disk is full or refuses writes; nothing was stored",
+        "the database's disk is full or refuses writes; nothing was stored. "
+        "Delete finished jobs, or make room on that disk",
     ),
+    (ReadOnlyError, Code.UNAVAILABLE, "the server's database is read-only or a standby; try again"),
     (UnavailableError, Code.UNAVAILABLE, "the server cannot reach its database; try again"),
 )
 log = logging.getLogger(__name__)

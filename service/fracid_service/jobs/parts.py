@@ -12,6 +12,7 @@ from functools import partial
 from typing import Protocol, TypeVar
 
 from fracid import messages
+from fracid.messages import wire
 from fracid.v1 import result_pb2
 from fracid_identification import VERSION
 from fracid_identification.estimation.controls import Controls
@@ -81,8 +82,8 @@ class Parts:
 
     def _add(self, job: Specification) -> str:
         # Another version may ask for other fits, as it may take other stages.
-        key, wire = f"{VERSION}/{len(self._ids)}", b"".join(messages.specification_to_wire(job))
-        add = partial(self._store.add, key, job.name, wire, self._queue.name, self._queue.enqueue)
+        key, spec = f"{VERSION}/{len(self._ids)}", b"".join(messages.specification_to_wire(job))
+        add = partial(self._store.add, key, job.name, spec, self._queue.name, self._queue.enqueue)
         self._ids.append(self._slot.persist(add))
         return self._ids[-1]
 
@@ -130,7 +131,7 @@ class Parts:
         stored = self._slot.persist(lambda: self._store.result(part.id))
         result = None
         if stored is not None:
-            result = messages.result_from_message(result_pb2.Result.FromString(stored))
+            result = messages.result_from_message(wire.merge(result_pb2.Result(), stored))
         if part.state in (State.SUCCEEDED, State.FAILED):
             return Fitted(result, part.error)
         # An attempt that ran out of time may have cancelled it, and crashed before its own end.
