@@ -12,15 +12,16 @@ from fracid_identification.estimation.controls import Controls
 from fracid_identification.estimation.result import Progress
 from fracid_service.jobs.kinds import run_stored
 from fracid_service.jobs.parts import Parts
+from fracid_service.jobs.persistence import RETRY_SECONDS, Persistence
 from fracid_service.jobs.queue import JobQueue, Unfinished
 from fracid_service.jobs.relay import Relay
 from fracid_service.metrics import JOB_SECONDS
 from fracid_service.settings import Settings
 from fracid_storage.attempts import AttemptStore
-from fracid_storage.errors import StorageError, SupersededError, UnavailableError
+from fracid_storage.columns import in_ascii
+from fracid_storage.errors import DiskFullError, StorageError, SupersededError
 from fracid_storage.records import Attempt, Outcome, State
 
-_RETRY_SECONDS = 0.5
 _STOP_SECONDS = 20
 _LESS_MEMORY = "try fewer samples or a smaller population"
 _IN_ITS_PARTS = b""
@@ -46,6 +47,7 @@ class Runner:
         self._worker_id = worker_id
         self._on_change = on_change
         self._stopping = Event()
+        self._persist = Persistence(store.takes_writes, self._stopping)
         self._running: list[str] = []
         self._running_changed = Condition()
         self._suspect_running = RLock()  # A suspect's part may be a suspect too.
@@ -84,7 +86,7 @@ class Runner:
     def _apart_from_suspects(self, job_id: str) -> Iterator[None]:
         """Jobs that crashed together run in turn, so that only the guilty one goes on to fail."""
         while self._settings.workers > 1 and self._persist(lambda: self._store.is_suspect(job_id)):
-            if self._suspect_running.acquire(timeout=_RETRY_SECONDS):
+            if self._suspect_running.acquire(timeout=RETRY_SECONDS):
                 try:
                     yield
                 finally:
@@ -122,12 +124,12 @@ class Runner:
                 self._persist(lambda: self._store.hand_back(attempt))
                 log.info("handed back", extra=job)
                 raise Unfinished
-        if not self._finish(attempt, outcome, relay.progress):
+        if (state := self._finish(attempt, outcome, relay.progress)) is None:
             log.warning("taken over, so this attempt is dropped", extra=job)
             raise Unfinished
         parts.forget()
-        JOB_SECONDS.labels(outcome.state).observe(relay.seconds)
-        ending = {"state": outcome.state, "seconds": round(relay.seconds, 3)}
+        JOB_SECONDS.labels(state).observe(relay.seconds)
+        ending = {"state": state, "seconds": round(relay.seconds, 3)}
         log.info("finished", extra=job | ending)
 
     def _outcome(
@@ -167,12 +169,11 @@ class Runner:
         )
         try:
             return run_stored(load, settings.limits, controls, parts.fit_all)
-        except MemoryError:
-            reason = f"the worker ran out of memory; {_LESS_MEMORY}"
+        except SupersededError:
+            raise Unfinished from None
         except Exception as error:
             log.exception("failed unexpectedly", extra={"job": attempt.job_id})
-            reason = f"a fault in fracid ({type(error).__name__}); the worker's log has the details"
-        return Outcome(State.FAILED, error=reason)
+            return Outcome(State.FAILED, error=_explain(error))
 
     def _out_of_time(self, stopped: Outcome) -> Outcome:
         reason = (
@@ -181,22 +182,41 @@ class Runner:
         )
         return replace(stopped, state=State.FAILED, error=reason)
 
-    def _finish(self, attempt: Attempt, outcome: Outcome, progress: bytes | None) -> bool:
-        try:
-            return self._persist(lambda: self._store.finish(attempt, outcome, progress))
-        except StorageError as error:
-            log.exception("the database refuses the result", extra={"job": attempt.job_id})
-            failure = Outcome(State.FAILED, error=f"the result could not be stored: {error}")
-            return self._persist(lambda: self._store.finish(attempt, failure))
+    def _finish(self, attempt: Attempt, outcome: Outcome, progress: bytes | None) -> State | None:
+        """The state that was stored, or None if the attempt has lapsed. No error escapes, since
+        the job would then run again, and meet the same."""
+        job, refused = {"job": attempt.job_id}, False
 
-    def _persist(self, write: Callable[[], T]) -> T:
-        """Repeat a write until the database is back, or this process stops."""
+        def store() -> State | None:
+            try:
+                return outcome.state if self._store.finish(attempt, outcome, progress) else None
+            except DiskFullError:
+                log.warning("the result waits for room on the database's disk", extra=job)
+                # That room may never come, and the owner must be able to free the slot.
+                if not self._store.cancel_requested(attempt):
+                    raise
+                dropped = Outcome(State.CANCELLED)
+                return dropped.state if self._store.finish(attempt, dropped, progress) else None
+
         while True:
             try:
-                return write()
-            except UnavailableError:
-                if self._stopping.wait(_RETRY_SECONDS):
-                    raise Unfinished from None
+                return self._persist(store)
+            except Exception as error:
+                if refused:
+                    log.warning("even the failure cannot be stored: %s", error, extra=job)
+                    self._persist.pause()
+                    continue
+                log.exception("the outcome cannot be stored", extra=job)
+                reason = f"the outcome could not be stored: {_explain(error)}"
+                outcome, refused = Outcome(State.FAILED, error=in_ascii(reason)), True
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return f"the worker ran out of memory; {_LESS_MEMORY}"
+    if isinstance(error, StorageError):
+        return f"the database answered: {error}"
+    return f"a fault in fracid ({type(error).__name__}); the worker's log has the details"
 
 
 @dataclass(frozen=True)

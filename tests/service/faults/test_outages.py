@@ -1,8 +1,8 @@
-"""A database that restarts, stays away or fills its disk."""
+"""A database that restarts, stays away or takes no writes."""
 
-import resource
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from grpc import StatusCode
@@ -14,11 +14,6 @@ from tests.service.calls import connected, decay, refused
 from tests.service.cluster import cluster_on, lengthy
 
 OUTAGE_SECONDS = 45
-NO_SPACE = """
-CREATE FUNCTION no_space() RETURNS trigger LANGUAGE plpgsql
-AS $$ BEGIN RAISE 'No space left on device' USING ERRCODE = 'disk_full'; END $$;
-CREATE TRIGGER no_space BEFORE INSERT ON job_data EXECUTE FUNCTION no_space()
-"""
 
 
 @pytest.fixture(scope="module")
@@ -86,37 +81,39 @@ def test_a_long_outage_costs_no_job_no_watch_and_no_takeover(own_postgres, fragi
     assert fragile.row(running).attempt == 1
 
 
-def refuses_and_recovers(cluster, calls, make_room):
-    with refused(StatusCode.RESOURCE_EXHAUSTED) as caught:
-        calls.submit(decay(500_000))
-    assert "disk is full" in caught.value.details()
-    make_room()
-    job = calls.submit(decay(seed=2))
-    cluster.assert_undisturbed(job, decay(seed=2))
-    assert [listed.id for listed in calls.page().jobs] == [job.id]
+def is_out_of_service_until(mend, cluster, calls, finished):
+    """Results can still be read. Afterwards no call fails, on whichever pooled connection."""
+    wait_for(lambda: not calls.healthy(), 20)
+    with refused(StatusCode.UNAVAILABLE) as caught:
+        calls.submit(decay())
+    assert "read-only" in caught.value.details()
+    assert calls.get(finished) == finished
+    mend()
+    wait_for(calls.healthy, 20)
+    for job in [calls.submit(decay(seed=2)) for _ in range(4)]:
+        cluster.assert_undisturbed(job, decay(seed=2))
 
 
-@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="only Linux can limit another process")
-def test_a_sqlite_file_that_cannot_grow_refuses_a_job_and_stays_sound(sqlite_cluster):
-    server = sqlite_cluster.start("serve").listening()
-    usual = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (4 * 2**20, usual[1]))
-    with connected(server.address) as calls:
-        refuses_and_recovers(
-            sqlite_cluster,
-            calls,
-            lambda: resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual),
+def test_a_read_only_spell_shows_in_health_and_leaves_no_trace(own_postgres, fragile):
+    name = fragile.database.engine.url.database
+    setting = f"ALTER DATABASE {name} SET default_transaction_read_only ="
+    with connected(fragile.start("serve").listening().address) as calls:
+        finished = calls.finished(calls.submit(decay()))
+        own_postgres.execute(f"{setting} on")
+        own_postgres.execute(
+            f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{name}'"
         )
-    assert sqlite_cluster.rows("PRAGMA integrity_check") == [("ok",)]
+        mend = partial(own_postgres.execute, f"{setting} off")
+        is_out_of_service_until(mend, fragile, calls, finished)
 
 
-def test_a_postgres_that_reports_a_full_disk_refuses_a_job_and_keeps_none_of_it(postgres_cluster):
-    def execute(statement):
-        with postgres_cluster.database.write() as connection:
-            connection.exec_driver_sql(statement)
-
-    with connected(postgres_cluster.start("serve").listening().address) as calls:
-        execute(NO_SPACE)
-        refuses_and_recovers(
-            postgres_cluster, calls, lambda: execute("DROP FUNCTION no_space CASCADE")
-        )
+def test_a_standby_does_not_serve_until_it_is_promoted(own_postgres, fragile):
+    with connected(fragile.start("serve").listening().address) as calls:
+        finished = calls.finished(calls.submit(decay()))
+        own_postgres.restart_as_standby()
+        newcomer = fragile.start("serve")
+        assert newcomer.process.wait(PATIENCE_SECONDS) == 1
+        [line] = newcomer.log().splitlines()
+        assert "read-only" in line
+        mend = partial(own_postgres.execute, "SELECT pg_promote()")
+        is_out_of_service_until(mend, fragile, calls, finished)
