@@ -1,5 +1,7 @@
 """What a failed gRPC call means for its caller."""
 
+import re
+
 import grpc
 
 from fracid.errors import JobNotFoundError, ServerError, ServerUnreachableError
@@ -12,11 +14,14 @@ _PASSING = (Code.UNAVAILABLE, Code.CANCELLED, Code.OK)
 # gRPC gives every failure to connect one code, so only its words tell them apart.
 _NOT_CONNECTED = ("failed to connect", "resolv")
 _HUNG_UP = ("socket closed", "connection reset", "end of tcp stream")
+# A proxy resets a stream that idles or whose server has gone, which gRPC reports as INTERNAL.
+_RESET = ("rst_stream",)
+_TOO_LARGE = "413"
 
 
 def is_passing(call: grpc.Call) -> bool:
     """Whether the same call may succeed shortly."""
-    return call.code() in _PASSING
+    return call.code() in _PASSING or (call.code() is Code.INTERNAL and _mentions(call, _RESET))
 
 
 def never_connected(call: grpc.Call) -> bool:
@@ -29,6 +34,15 @@ def translate(call: grpc.Call, address: str, *, tls: bool) -> FracidError:
     code, details = call.code(), call.details() or ""
     if is_passing(call):
         return ServerUnreachableError(Code.UNAVAILABLE.name, _explain_outage(call, address, tls))
+    if (status := _http_status(call)) == _TOO_LARGE:
+        return ServerError(
+            Code.RESOURCE_EXHAUSTED.name,
+            f"the proxy at {address} refuses a request of this size (HTTP {status}); send fewer "
+            "samples, or raise its limit, which in nginx is client_max_body_size",
+        )
+    if status:
+        remedy = "a proxy there must pass gRPC on, as nginx does with grpc_pass"
+        return ServerError(code.name, f"{address} answered HTTP {status}, not gRPC; {remedy}")
     match code:
         case Code.INVALID_ARGUMENT:
             return _input_error(call)
@@ -44,13 +58,16 @@ def translate(call: grpc.Call, address: str, *, tls: bool) -> FracidError:
 
 
 def _explain_outage(call: grpc.Call, address: str, tls: bool) -> str:
+    if status := _http_status(call):
+        return f"the proxy at {address} gets no answer from the server behind it (HTTP {status})"
     if not never_connected(call):
         return f"the server at {address} is unavailable: {call.details() or 'it ended the call'}"
     if tls:
         # Of a host's addresses gRPC reports only the last, so its words may hide the cause.
         return (
             f"no TLS connection to {address}; check that `fracid serve` runs there with a "
-            "certificate for that host name, and that FRACID_TLS_CA is the authority that signed it"
+            "certificate for that host name and an RSA, P-256 or P-384 key, and that "
+            "FRACID_TLS_CA is the authority that signed it"
         )
     if _mentions(call, _HUNG_UP):
         return f"the server at {address} hung up; if it uses TLS, set FRACID_TLS_CA"
@@ -58,6 +75,12 @@ def _explain_outage(call: grpc.Call, address: str, tls: bool) -> str:
         f"no server answers at {address}; start one with `fracid serve`, "
         "or set FRACID_SERVER to the right address"
     )
+
+
+def _http_status(call: grpc.Call) -> str | None:
+    """That of an answer which came from a proxy, and not from a gRPC server."""
+    found = re.match(r"Received http2 header with status: (\d+)", call.details() or "")
+    return found[1] if found else None
 
 
 def _mentions(call: grpc.Call, phrases: tuple[str, ...]) -> bool:
