@@ -8,6 +8,7 @@ from prometheus_client import REGISTRY, Histogram, Metric, start_http_server
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from fracid_service.addresses import require_free
 from fracid_service.errors import PortError
 from fracid_storage.database import Database
 from fracid_storage.errors import StorageError
@@ -48,6 +49,7 @@ class _Backlog(Collector):
 @contextmanager
 def exported(address: str, database: Database) -> Iterator[None]:
     """Serve the metrics over HTTP during the block."""
+    require_free(address, "--metrics-listen")
     host, _, port = address.rpartition(":")
     try:
         server, _ = start_http_server(int(port), host.strip("[]"))

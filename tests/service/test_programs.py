@@ -2,20 +2,22 @@
 
 import socket
 
+import grpc
 import pytest
 
 from fracid.v1 import service_pb2 as api
 from fracid_identification.errors import InputError
 from fracid_service.programs import embedded, work
 from fracid_service.settings import Settings
+from tests.requirements import require
 from tests.servers import running_server, running_worker, started, wait_for
-from tests.service.calls import connected, decay, endless
+from tests.service.calls import Calls, connected, decay, endless
 
 
 def test_each_process_takes_as_many_jobs_as_it_has_slots(postgres):
     url = postgres.new_database()
     with (
-        running_worker(url, "--workers", "2") as worker,
+        running_worker(url, "--workers", "2", forked=True) as worker,
         running_server(url, "--workers", "1", forked=True) as server,
         connected(server.address) as calls,
     ):
@@ -51,12 +53,23 @@ def test_a_record_of_a_million_samples_goes_in_and_comes_back(database_url):
         running_server(database_url, "--workers", "0", forked=True) as server,
         connected(server.address) as calls,
     ):
-        assert calls.get(calls.submit(spec), view=api.JOB_VIEW_FULL).spec == spec
+        job = calls.submit(spec)
+        assert calls.get(job, view=api.JOB_VIEW_FULL).spec == spec
+        # With gRPC's default limit on a message.
+        with grpc.insecure_channel(server.address, [("grpc.enable_http_proxy", 0)]) as channel:
+            stub = Calls(channel).stub
+            view = api.GetJobRequest(id=job.id, view=api.JOB_VIEW_FULL, allow_pieces=True)
+            requests = (
+                api.GetJobPieceRequest(id=job.id, field=api.JOB_FIELD_SPEC, index=index)
+                for index in range(stub.GetJob(view).spec_pieces)
+            )
+            joined = b"".join(stub.GetJobPiece(request).content for request in requests)
+        assert joined == spec.SerializeToString()
 
 
-def failed_start(url, *arguments):
-    with started(url, "serve", *arguments) as server:
-        wait_for(lambda: server.process.poll() is not None)
+def failed_start(url, *arguments, forked=True):
+    with started(url, "serve", *arguments, forked=forked) as server:
+        wait_for(lambda: server.process.poll() is not None or "listening on" in server.log())
         assert server.process.returncode == 1
         [line] = server.log().splitlines()
         return line
@@ -65,7 +78,25 @@ def failed_start(url, *arguments):
 def test_a_taken_port_is_one_line(sqlite_url):
     with socket.create_server(("127.0.0.1", 0), reuse_port=True) as taken:
         address = f"127.0.0.1:{taken.getsockname()[1]}"
-        assert f"cannot listen on {address}" in failed_start(sqlite_url, "--listen", address)
+        line = failed_start(sqlite_url, "--listen", address, forked=False)
+        assert f"cannot listen on {address}" in line
+
+
+@pytest.mark.parametrize(
+    ("held", "flag"),
+    [("127.0.0.1", "--listen"), ("::1", "--listen"), ("::1", "--metrics-listen")],
+)
+def test_a_name_is_refused_if_any_of_its_addresses_is_taken(sqlite_url, held, flag):
+    family = socket.AF_INET6 if ":" in held else socket.AF_INET
+    try:
+        taken = socket.create_server((held, 0), family=family)
+    except OSError:
+        require(False, f"this machine lacks the address {held}")
+    with taken:
+        address = f"localhost:{taken.getsockname()[1]}"
+        line = failed_start(sqlite_url, flag, address)
+    assert f"cannot listen on {address}" in line
+    assert flag in line
 
 
 def test_a_missing_database_is_one_line_without_the_password(postgres):

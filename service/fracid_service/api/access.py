@@ -44,7 +44,31 @@ def _tls(settings: Settings) -> grpc.ServerCredentials:
             f"{settings.tls_cert!r} and {settings.tls_key!r} are not a certificate and its key; "
             "give both as PEM, the key without a passphrase",
         ) from None
+    if not _suits_grpc(chain):
+        raise InputError(
+            "tls_key",
+            f"gRPC clients cannot connect with the kind of key in {settings.tls_key!r}; "
+            "give a certificate whose key is RSA, or ECDSA on P-256 or P-384",
+        )
     return grpc.ssl_server_credentials([(key, chain)])
+
+
+def _suits_grpc(chain: bytes) -> bool:
+    """Its server takes Ed25519 and P-521 too, but its clients do not offer them."""
+    # Imported here, as most starts have no TLS.
+    from cryptography import x509
+    from cryptography.exceptions import UnsupportedAlgorithm
+    from cryptography.hazmat.primitives.asymmetric import ec
+
+    try:
+        certificate = x509.load_pem_x509_certificate(chain)
+        key = certificate.public_key()
+    except (ValueError, UnsupportedAlgorithm):
+        return False
+    if isinstance(key, ec.EllipticCurvePublicKey):
+        return isinstance(key.curve, ec.SECP256R1 | ec.SECP384R1)
+    # Only the certificate tells a plain RSA key from one that is bound to PSS.
+    return certificate.public_key_algorithm_oid == x509.PublicKeyAlgorithmOID.RSAES_PKCS1_v1_5
 
 
 def _read(setting: str, file: str) -> bytes:

@@ -10,6 +10,7 @@ import grpc
 from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
+from fracid_service.addresses import require_free
 from fracid_service.api.access import Access
 from fracid_service.api.changes import Changes
 from fracid_service.api.executors import Executors
@@ -110,6 +111,7 @@ class ApiServer:
 def _bind(
     server: grpc.aio.Server, address: str, flag: str, tls: grpc.ServerCredentials | None = None
 ) -> int:
+    require_free(address, flag)
     try:
         return server.add_secure_port(address, tls) if tls else server.add_insecure_port(address)
     except RuntimeError:
