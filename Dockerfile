@@ -19,6 +19,6 @@ RUN mkdir -p .local/share/fracid \
     && python -c "from fracid_identification.solver.warm_up import ensure_compiled; ensure_compiled()"
 EXPOSE 50051
 HEALTHCHECK --interval=10s --timeout=10s --start-period=60s \
-    CMD ["python", "-m", "service.probe", "api"]
+    CMD ["python", "-m", "service.probe"]
 ENTRYPOINT ["fracid"]
 CMD ["serve"]

@@ -1,4 +1,4 @@
-"""A container's health check: `python -m service.probe api` or `worker`; exit status 0 or 1."""
+"""A container's health check: `python -m service.probe [api|worker]`, with exit status 0 or 1."""
 
 import sys
 

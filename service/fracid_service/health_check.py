@@ -2,10 +2,12 @@
 
 import socket
 from contextlib import closing
+from typing import cast
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from fracid.failures import never_connected
 from fracid_identification.errors import InputError
 from fracid_service.settings import Settings
 from fracid_storage.database import Database
@@ -36,12 +38,22 @@ def worker_is_beating(settings: Settings) -> bool:
     )
 
 
+def program_is_healthy(settings: Settings) -> bool:
+    """For an image that runs either: where no server listens, the program is a worker."""
+    try:
+        return api_is_serving(settings)
+    except grpc.RpcError as error:
+        if not never_connected(cast(grpc.Call, error)):
+            raise
+    return worker_is_beating(settings)
+
+
 def main(arguments: list[str]) -> str | None:
     """What is wrong, if anything."""
-    probes = {"api": api_is_serving, "worker": worker_is_beating}
-    if len(arguments) != 1 or arguments[0] not in probes:
-        return "usage: python -m service.probe api|worker"
+    probes = {(): program_is_healthy, ("api",): api_is_serving, ("worker",): worker_is_beating}
+    if (probe := probes.get(tuple(arguments))) is None:
+        return "usage: python -m service.probe [api|worker]"
     try:
-        return None if probes[arguments[0]](Settings.from_environment()) else "not healthy"
+        return None if probe(Settings.from_environment()) else "not healthy"
     except (grpc.RpcError, InputError, StorageError) as error:
         return f"not healthy: {error}"

@@ -1,6 +1,5 @@
 """What release 0.1.0 offers, through its public surface alone. Later ones may only add to it."""
 
-import os
 import shutil
 import subprocess
 from types import SimpleNamespace
@@ -10,6 +9,7 @@ import trustme
 
 import fracid
 from tests.released.release import COMMIT, FROZEN, OWNER, TOKEN, Release
+from tests.requirements import require
 from tests.servers import free_address, running_server
 
 
@@ -32,7 +32,8 @@ def service(tmp_path_factory):
         *("--metrics-listen", metrics, "--log-format", "json"),
     ]
     unused = f"sqlite:///{folder}/overridden.sqlite"
-    with running_server(unused, *flags, environment={"FRACID_HEALTH_LISTEN": health}) as server:
+    variables = {"FRACID_HEALTH_LISTEN": health}
+    with running_server(unused, *flags, environment=variables, forked=True) as server:
         address, ca = server.address, str(folder / "ca.pem")
         yield SimpleNamespace(
             address=address,
@@ -61,7 +62,4 @@ def release(tmp_path_factory):
     try:
         return Release.extract(tmp_path_factory.mktemp("release"))
     except (OSError, subprocess.CalledProcessError):
-        reason = f"the released client needs git and commit {COMMIT}; fetch the whole history"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
+        require(False, f"the released client needs git and commit {COMMIT}; fetch all history")

@@ -1,5 +1,6 @@
 """The compose file and the Node client, with the tools that `.ci/run` installs."""
 
+import json
 import math
 import os
 import re
@@ -36,6 +37,11 @@ def image_settings():
     return dict(re.findall(r"(FRACID_\w+)=(\S+)", (ROOT / "Dockerfile").read_text()))
 
 
+def image_health_check():
+    command = re.search(r"HEALTHCHECK.*?CMD (\[.*?\])", (ROOT / "Dockerfile").read_text(), re.S)
+    return ["CMD", *json.loads(command[1])]
+
+
 def test_only_the_api_is_published_on_loopback_and_it_may_listen_where_it_does():
     services = compose_services()
     published = {name: service["ports"] for name, service in services.items() if "ports" in service}
@@ -63,18 +69,18 @@ def test_the_compose_files_commands_run_a_job_and_pass_their_health_checks(
     moves = {
         f"@postgres:5432/{database['POSTGRES_DB']}": "@" + cluster.url.partition("@")[2],
         "0.0.0.0:50051": address,
-        "127.0.0.1:50052": free_address(),
     }
+    health = {name: {"127.0.0.1:50052": free_address()} for name in services}
 
     def environment(name):
         variables = image_settings() | services[name]["environment"]
-        for there, here in moves.items():
+        for there, here in (moves | health[name]).items():
             variables = {key: str(value).replace(there, here) for key, value in variables.items()}
         assert variables["FRACID_DATABASE_URL"] == cluster.url
         return variables
 
-    def is_healthy(name):
-        form, program, *arguments = services[name]["healthcheck"]["test"]
+    def is_healthy(name, check=None):
+        form, program, *arguments = check or services[name]["healthcheck"]["test"]
         assert form == "CMD"
         if name == "postgres":
             command, variables = postgres.client(program), {"PGPORT": str(postgres.port)}
@@ -88,9 +94,12 @@ def test_the_compose_files_commands_run_a_job_and_pass_their_health_checks(
     assert not is_healthy("api")
     start("api").listening()
     assert not is_healthy("worker")
+    assert not is_healthy("worker", image_health_check())
     start("worker").ready()
     for name in services:
         wait_for(lambda name=name: is_healthy(name))
+    for name in ("api", "worker"):
+        wait_for(lambda name=name: is_healthy(name, image_health_check()), 20)
     with connected(address) as calls, refused(StatusCode.UNAUTHENTICATED):
         calls.page()
     with fracid.Client(address, token=TOKEN) as client:
@@ -104,7 +113,9 @@ def test_the_node_client_submits_a_job_and_polls_it_to_the_end(sqlite_url):
         shutil.which("node") and (NODE_EXAMPLE / "node_modules").is_dir(),
         "the Node client needs Node, and `npm install` in examples/node",
     )
-    with running_server(sqlite_url, environment={"FRACID_TOKENS": f"ann:{TOKEN}"}) as server:
+    with running_server(
+        sqlite_url, environment={"FRACID_TOKENS": f"ann:{TOKEN}"}, forked=True
+    ) as server:
         printed = subprocess.check_output(
             ["node", NODE_EXAMPLE / "fit.js", server.address],
             env={"PATH": os.environ["PATH"], "FRACID_TOKEN": TOKEN},
