@@ -1,5 +1,6 @@
 # docker compose up --build --scale worker=2
 #
+# The API is then at 127.0.0.1:50051, and the web page at http://127.0.0.1:8080.
 # Set POSTGRES_PASSWORD (letters and digits) before the first start to choose the database's
 # password, and FRACID_TOKENS (NAME:TOKEN,...) to require a token of every caller. Each worker uses
 # WORKER_THREADS cores, so keep workers x threads within the machine's.
@@ -35,14 +36,16 @@ services:
 
   api:
     <<: *fracid
-    # Without tokens anyone may call, which is why the port is published on loopback only.
+    # Without tokens anyone may call, which is why the ports are published on loopback only.
     command: ["serve", "--workers", "0", "--insecure"]
     environment:
       <<: *database
       FRACID_LISTEN: 0.0.0.0:50051
+      FRACID_WEB: 0.0.0.0:8080
       FRACID_TOKENS: ${FRACID_TOKENS:-}
     ports:
       - "127.0.0.1:50051:50051"
+      - "127.0.0.1:8080:8080"
     healthcheck:
       test: ["CMD", "python", "-m", "service.probe", "api"]
       interval: 10s
