@@ -94,9 +94,9 @@ class Draft:
             return
         self.columns, self._matches = matching.name_columns(form, self.source.preview.columns)
         row, orders = quantities.read_row(
-            form, "discover.orders", "Order of each state", "estimate", _DISCOVERED_ORDERS
+            form, "discover.orders", "Order of every state", "estimate", _DISCOVERED_ORDERS
         )
-        self.quantities = {"orders": {"each": row}}
+        self.quantities = {"orders": {"every state": row}}
         # A job's series have no order, but the states of an earlier discovery have.
         first = self._earlier.discover.states if self._earlier.discover else ()
         named = self._matches["outputs"]

@@ -110,9 +110,8 @@ def _by_name(columns: Sequence[Column], system: System) -> Mapping[int, str]:
     table = ArrayTable("", headers, [np.empty(0)] * len(headers), Reading())
     template = system.template
     inputs = [name for name in system.symbols if not (template and name in template.parameters)]
-    found = {}
-    if template and len(template.doses) == 1:
-        found = dict.fromkeys(table.columns_with_unit("dose"), f"doses.{[*template.doses][0]}")
+    dosed = template.doses if template else ()
+    found = {at: f"doses.{state}" for state in dosed for at in table.columns_with_unit("dose")}
     with suppress(InputError):  # The headers are ambiguous, so the user must choose.
         wanted = Wanted(tuple(system.observables), tuple(inputs))
         layout = lay_out(table, {"interval": 1}, wanted, "data")

@@ -133,7 +133,7 @@ class Quantities:
         usual = template.initial[state] if template else None
         outputs = self._system.outputs
         measured = state in self._matches["outputs"] and outputs.get(state, (state,)) == (state,)
-        modes = {_LEFT_OUT: "estimate from first sample"} if measured else {}
+        modes = {_LEFT_OUT: "near first sample"} if measured else {}
         mode = _LEFT_OUT if measured else _mode(usual)
         self._add("initial", state, f"Initial {state}", mode, usual, modes)
 

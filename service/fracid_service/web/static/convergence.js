@@ -3,6 +3,7 @@
 
 const SIZE = 1000;
 const MOST_POINTS = 2000;
+const DIGITS = 4;
 
 export function drawConvergence(figure) {
   const points = remember(figure.dataset);
@@ -20,8 +21,8 @@ export function drawConvergence(figure) {
   figure.querySelector(".curve").setAttribute("d", `M${placed[0]}${steps}`);
   figure.querySelector(".last").setAttribute("d", `M${placed.at(-1)}h0`);
   const ticks = {
-    low: low.toPrecision(4),
-    high: high.toPrecision(4),
+    low: low.toPrecision(DIGITS),
+    high: high.toPrecision(DIGITS),
     first: first.toLocaleString("en"),
     last: last.toLocaleString("en"),
   };
@@ -35,7 +36,8 @@ function remember({ job, evaluations, loss }) {
   // A job that resumes from a checkpoint counts some evaluations again.
   let points = seen?.job === job ? seen.points.filter(([count]) => count < +evaluations) : [];
   if (points.length >= MOST_POINTS) points = points.filter((_, at) => at % 2 === 0);
-  if (Number.isFinite(+loss)) points.push([+evaluations, +loss]);
+  // Rounded as the ticks are, or a change in the last bit would be drawn as a cliff.
+  if (Number.isFinite(+loss)) points.push([+evaluations, +(+loss).toPrecision(DIGITS)]);
   sessionStorage.setItem("convergence", JSON.stringify({ job, points }));
   return points;
 }

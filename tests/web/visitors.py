@@ -1,0 +1,110 @@
+"""A real server with its page, and callers who fill in its forms without a browser."""
+
+import math
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+
+import httpx
+import lxml.html
+
+import fracid
+from fracid.messages import specification_from_message
+from fracid.v1 import service_pb2 as api
+from tests.servers import Program, running_server
+from tests.service.calls import connected
+
+TOKENS = {f"user{number}": f"the-token-of-user-{number:03}" for number in range(100)}
+MARKUP = "<img src=x onerror=alert(1)>\"'"
+DECAY = "Time (s),Signal (mV)\n" + "".join(
+    f"{row / 10},{2 * math.exp(-0.07 * row) + 0.01 * math.sin(row**2):.4f}\n" for row in range(40)
+)
+"""x' = -0.7 x from 2, with a little noise."""
+
+
+@dataclass
+class Served:
+    program: Program
+    url: str
+    _users: count = field(default_factory=count)
+
+    def new_token(self):
+        """That of a user with no jobs, so that tests can share a server."""
+        return TOKENS[f"user{next(self._users)}"]
+
+
+@contextmanager
+def serving(folder, *arguments, **variables):
+    tokens = ",".join(f"{name}:{token}" for name, token in TOKENS.items())
+    with running_server(
+        f"sqlite:///{folder / 'jobs.sqlite'}",
+        *("--web", "127.0.0.1:0", "--threads", "1", *arguments),
+        environment={"FRACID_TOKENS": tokens, **variables},
+        forked=True,
+    ) as program:
+        yield Served(program, program.wait_for_log(r"serving the page at (\S+)")[1])
+
+
+class Page:
+    def __init__(self, response):
+        self.response = response
+        self.html = lxml.html.fromstring(response.text)
+
+    def text(self, id):
+        return " ".join(self.html.get_element_by_id(id).text_content().split())
+
+    @property
+    def values(self):
+        """What a browser would post."""
+        return dict(self.html.get_element_by_id("job").form_values())
+
+    @property
+    def errors(self):
+        """By the name of the field that each is said to describe."""
+        marked = self.html.xpath("//*[@aria-invalid]")
+        return {each.get("name"): self.text(each.get("aria-describedby")) for each in marked}
+
+
+class Visitor:
+    """One user, over HTTP and over gRPC."""
+
+    def __init__(self, served):
+        self.token, self._address = served.new_token(), served.program.address
+        self.http = plain_client(served.url, headers={"Authorization": f"Bearer {self.token}"})
+        self.client = fracid.Client(self._address, token=self.token)
+
+    def close(self):
+        self.http.close()
+        self.client.close()
+
+    def open(self, path):
+        response = self.http.get(path)
+        assert response.status_code == 200, response.text
+        return Page(response)
+
+    def change(self, page, changes=(), file=None):
+        """`file` is a name and a content."""
+        files = {"data.file": file} if file else None
+        response = self.http.post("/new", data=page.values | dict(changes), files=files)
+        assert response.status_code == (422 if "action" in changes else 200), response.text
+        return Page(response)
+
+    def run(self, page, changes=()):
+        """The id of the new job."""
+        response = self.http.post("/new", data=page.values | dict(changes) | {"action": "run"})
+        assert response.status_code == 303, Page(response).errors or response.text
+        return response.headers["location"].removeprefix("/jobs/")
+
+    def submit(self, name=""):
+        data = {"t": [0, 1, 2, 3], "x": [8, 4, 2, 1]}
+        job = self.client.submit({"x": "-k*x"}, data, parameters={"k": (0, 2)}, name=name)
+        return job.id
+
+    def stored(self, job_id):
+        with connected(self._address, self.token) as calls:
+            return specification_from_message(calls.get(job_id, view=api.JOB_VIEW_FULL).spec)
+
+
+def plain_client(url, **keywords):
+    """Without the environment's proxies, and without the cost of loading the public authorities."""
+    return httpx.Client(base_url=url, **{"verify": False, "trust_env": False, **keywords})
