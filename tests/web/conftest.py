@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.web.visitors import Visitor, serving
+from tests.web.visitors import MOST_BYTES, Visitor, serving
 
 
 @pytest.fixture(scope="session")
@@ -16,7 +16,7 @@ def idle(tmp_path_factory, uploads):
     with serving(
         tmp_path_factory.mktemp("idle"),
         *("--workers", "0"),
-        FRACID_MAX_MESSAGE_BYTES="200000",
+        FRACID_MAX_MESSAGE_BYTES=str(MOST_BYTES),
         FRACID_MAX_SAMPLES="5000",
         FRACID_WEB_HOSTS="fracid.example, Other.Example:8443",
         TMPDIR=str(uploads),

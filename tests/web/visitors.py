@@ -14,12 +14,14 @@ from fracid.v1 import service_pb2 as api
 from tests.servers import Program, running_server
 from tests.service.calls import connected
 
-TOKENS = {f"user{number}": f"the-token-of-user-{number:03}" for number in range(100)}
+TOKENS = {f"user{number}": f"the-token-of-user-{number:03}" for number in range(200)}
 MARKUP = "<img src=x onerror=alert(1)>\"'"
 DECAY = "Time (s),Signal (mV)\n" + "".join(
     f"{row / 10},{2 * math.exp(-0.07 * row) + 0.01 * math.sin(row**2):.4f}\n" for row in range(40)
 )
 """x' = -0.7 x from 2, with a little noise."""
+SIGNAL = "column.'Signal (mV)'"
+MOST_BYTES = 200_000
 
 
 @dataclass
@@ -49,9 +51,19 @@ class Page:
     def __init__(self, response):
         self.response = response
         self.html = lxml.html.fromstring(response.text)
+        for area in self.html.iter("textarea"):
+            area.text = area.text.removeprefix("\n")  # As a browser does.
 
     def text(self, id):
         return " ".join(self.html.get_element_by_id(id).text_content().split())
+
+    def link(self, id):
+        return self.html.xpath("string(//a[@id=$id]/@href)", id=id)
+
+    @property
+    def names(self):
+        """Those of the jobs that are listed."""
+        return self.html.xpath("//*[@id='jobs']//a/text()")
 
     @property
     def values(self):
@@ -70,15 +82,16 @@ class Visitor:
 
     def __init__(self, served):
         self.token, self._address = served.new_token(), served.program.address
-        self.http = plain_client(served.url, headers={"Authorization": f"Bearer {self.token}"})
+        self.authorization = {"authorization": f"Bearer {self.token}"}
+        self.http = plain_client(served.url, headers=self.authorization)
         self.client = fracid.Client(self._address, token=self.token)
 
     def close(self):
         self.http.close()
         self.client.close()
 
-    def open(self, path):
-        response = self.http.get(path)
+    def open(self, path, **query):
+        response = self.http.get(path, params=query or None)
         assert response.status_code == 200, response.text
         return Page(response)
 
@@ -86,7 +99,8 @@ class Visitor:
         """`file` is a name and a content."""
         files = {"data.file": file} if file else None
         response = self.http.post("/new", data=page.values | dict(changes), files=files)
-        assert response.status_code == (422 if "action" in changes else 200), response.text
+        tried = dict(changes).get("action") == "run"
+        assert response.status_code == (422 if tried else 200), response.text
         return Page(response)
 
     def run(self, page, changes=()):
@@ -101,8 +115,22 @@ class Visitor:
         return job.id
 
     def stored(self, job_id):
-        with connected(self._address, self.token) as calls:
-            return specification_from_message(calls.get(job_id, view=api.JOB_VIEW_FULL).spec)
+        request = api.GetJobRequest(id=job_id, view=api.JOB_VIEW_FULL)
+        with connected(self._address) as calls:
+            job = calls.stub.GetJob(request, metadata=[*self.authorization.items()]).job
+        return specification_from_message(job.spec)
+
+
+def filled_form(visitor, changes=()):
+    """One that is ready to fit the decay."""
+    typed = {
+        "kind": "equations",
+        "model.equations": "x' = -k*x",
+        SIGNAL: "outputs.x",
+        "parameters.k.lower": "0",
+        "parameters.k.upper": "2",
+    }
+    return visitor.change(visitor.open("/new"), typed | dict(changes), ("decay.csv", DECAY))
 
 
 def plain_client(url, **keywords):
