@@ -9,8 +9,9 @@ import httpx
 import lxml.html
 
 import fracid
-from fracid.messages import specification_from_message
+from fracid.messages import specification_from_message, specification_to_message
 from fracid.v1 import service_pb2 as api
+from fracid_identification.estimation.resolve import resolve
 from tests.servers import Program, running_server
 from tests.service.calls import connected
 
@@ -131,6 +132,11 @@ def filled_form(visitor, changes=()):
         "parameters.k.upper": "2",
     }
     return visitor.change(visitor.open("/new"), typed | dict(changes), ("decay.csv", DECAY))
+
+
+def meaning(spec):
+    """A job's samples, and all else with its defaults filled in, since a form states those."""
+    return specification_to_message(spec).data, specification_to_message(resolve(spec).resolved)
 
 
 def plain_client(url, **keywords):

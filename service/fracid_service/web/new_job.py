@@ -12,6 +12,7 @@ from fracid.starter import starter_files
 from fracid_identification.errors import FracidError, InputError, unknown_name
 from fracid_identification.estimation.specification import Specification
 from fracid_identification.estimation.validation.checks import at_most
+from fracid_identification.models.catalogue import TEMPLATES
 from fracid_service.api import conversion
 from fracid_service.api.status import status_of
 from fracid_service.errors import UnknownJobError
@@ -71,6 +72,8 @@ def _add_sample(call: Call, form: Form) -> None:
     template = form.typed.get("model.template") or _SAMPLE
     name, text = list(starter_files(template).items())[-1]
     form.typed["model.template"] = template
+    if TEMPLATES[template].inputs:
+        form.typed["data.hold"] = "previous"  # The sample's input is a pulse.
     form.typed["upload"] = call.site.uploads.add(call.owner, name, io.BytesIO(text.encode()))
 
 

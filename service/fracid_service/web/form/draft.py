@@ -7,7 +7,7 @@ from typing import Any
 
 from fracid_identification.estimation.specification import Range, Specification
 from fracid_identification.limits import Limits
-from fracid_identification.models.catalogue import TEMPLATES, TemplateValue
+from fracid_identification.models.catalogue import TEMPLATES
 from fracid_identification.models.system import parse_system
 from fracid_service.web.form import matching, model, options, quantities
 from fracid_service.web.form.data_file import READING, read_data_file
@@ -16,7 +16,6 @@ from fracid_service.web.form.fields import Form
 from fracid_service.web.form.quantities import TABLES
 from fracid_service.web.form.source import Matches, Source
 
-_DISCOVERED_ORDERS = TemplateValue(1.0, 0.5, 1.0)
 _LONGEST_NAME = 200
 
 
@@ -94,7 +93,7 @@ class Draft:
             return
         self.columns, self._matches = matching.name_columns(form, self.source.preview.columns)
         row, orders = quantities.read_row(
-            form, "discover.orders", "Order of every state", "estimate", _DISCOVERED_ORDERS
+            form, "discover.orders", "Order of every state", "estimate", quantities.USUAL_ORDER
         )
         self.quantities = {"orders": {"every state": row}}
         # A job's series have no order, but the states of an earlier discovery have.
@@ -122,7 +121,7 @@ def entries_of(spec: Specification) -> dict[str, str]:
 
 def _unshown(spec: Specification) -> Iterator[str]:
     yield from (f"model.tables.{name}" for name in spec.model.tables)
-    stated = {f"{table}.{name}": q for table in TABLES for name, q in getattr(spec, table).items()}
+    stated = quantities.by_path(spec)
     if spec.discover:
         yield from stated
         stated = {"discover.orders": spec.discover.orders}

@@ -1,8 +1,9 @@
 """The fields of a form: what was typed in each, what is suggested for it, and what is wrong."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 from urllib.parse import quote as escape
@@ -143,10 +144,10 @@ class Form:
 
 
 def number(text: str) -> float:
-    try:
-        return float(text.replace("\N{MINUS SIGN}", "-"))
-    except ValueError:
-        raise ValueError(f"{quote(text)} is not a number; write one as 0.5 or 1e-3") from None
+    with suppress(ValueError):
+        if math.isfinite(value := float(text.replace("\N{MINUS SIGN}", "-"))):
+            return value
+    raise ValueError(f"{quote(text)} is not a number; write one as 0.5 or 1e-3")
 
 
 def whole_number(text: str) -> int:

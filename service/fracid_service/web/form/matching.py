@@ -46,7 +46,7 @@ def match_columns(
         for role, each in zip(ROLES, names, strict=True)
         for name in each
     }
-    by_name = _by_name(columns, system)
+    by_name = _by_name(columns, system) if columns else {}
     taken = {form.typed.get(f"column.{column.key}") for column in columns}
     rows = []
     matches: dict[str, dict[str, Column]] = {role: {} for role in ROLES}

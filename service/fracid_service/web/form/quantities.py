@@ -15,10 +15,10 @@ from fracid_service.web.form.fields import Field, Form, as_text, number, number_
 from fracid_service.web.form.source import Matches, Source
 
 TABLES = ("parameters", "orders", "initial", "initial_slope")
+USUAL_ORDER = TemplateValue(1.0, 0.5, 1.0)
 _MODES = {"estimate": "estimate", "fixed": "fix"}
 _EACH = {"each": "estimate per experiment"}
 _LEFT_OUT, _SHARED = "default", "shared"
-_ORDINARY = TemplateValue(1.0, 0.5, 1.0)
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ class Quantities:
 
     def _add_order(self, state: str) -> None:
         template, first = self._system.template, self._system.states[0]
-        usual = template.orders[state] if template else _ORDINARY
+        usual = template.orders[state] if template else USUAL_ORDER
         mode = _mode(usual) if template and template.free_orders else "fixed"
         modes = {} if state == first else {_SHARED: f"same as {first}"}
         self._add("orders", state, f"Order of {state}", mode, usual, modes)
@@ -131,8 +131,9 @@ class Quantities:
     def _add_initial(self, state: str) -> None:
         template = self._system.template
         usual = template.initial[state] if template else None
-        outputs = self._system.outputs
-        measured = state in self._matches["outputs"] and outputs.get(state, (state,)) == (state,)
+        # Until a column is matched, that is the thing to ask for, and not these bounds.
+        matched = self._matches["outputs"] or self._system.observables
+        measured = state in matched and self._system.outputs.get(state, (state,)) == (state,)
         modes = {_LEFT_OUT: "near first sample"} if measured else {}
         mode = _LEFT_OUT if measured else _mode(usual)
         self._add("initial", state, f"Initial {state}", mode, usual, modes)
@@ -161,8 +162,12 @@ class Quantities:
         orders |= dict.fromkeys([first, *sharing], order)
 
 
+def by_path(spec: Specification) -> dict[str, Quantity]:
+    return {f"{table}.{name}": q for table in TABLES for name, q in getattr(spec, table).items()}
+
+
 def quantity_entries(spec: Specification) -> dict[str, str]:
-    stated = {f"{table}.{name}": q for table in TABLES for name, q in getattr(spec, table).items()}
+    stated = by_path(spec)
     if spec.discover:
         stated["discover.orders"] = spec.discover.orders
     entries: dict[str, object] = {}
