@@ -24,6 +24,12 @@ def idle(tmp_path_factory, uploads):
         yield served
 
 
+@pytest.fixture(scope="session")
+def working(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("working")) as served:
+        yield served
+
+
 @pytest.fixture
 def ann(idle):
     with closing(Visitor(idle)) as visitor:

@@ -7,14 +7,15 @@ import zipfile
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 import fracid
 from tests.requirements import require
 from tests.servers import PATIENCE_SECONDS
-from tests.web.visitors import DECAY, MARKUP, serving
+from tests.web.visitors import DECAY, MARKUP, MOST_BYTES
 
 PATIENCE = 1_000 * PATIENCE_SECONDS
+FLAGS = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 expect.set_options(timeout=PATIENCE)
 
 
@@ -22,13 +23,7 @@ expect.set_options(timeout=PATIENCE)
 def browser():
     require(program := shutil.which("chromium"), "Chromium is not installed")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
-
-
-@pytest.fixture(scope="module")
-def served(browser, tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("served")) as served:
-        yield served
+        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
 
 
 @contextmanager
@@ -62,10 +57,11 @@ def settled(page):
 
 
 def look(page, file):
-    """Take a screenshot, and check that nothing runs off the side."""
+    """Take a screenshot, and check that nothing runs off the side or out of its cell."""
     settled(page)
-    page.screenshot(path=file.with_suffix(".jpg"), full_page=True)
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.screenshot(path=file.with_suffix(".png"), full_page=True)
+    spilled = "all => all.filter(it => it.scrollWidth > it.clientWidth).map(it => it.innerText)"
+    assert not page.locator("html, td").evaluate_all(spilled)
 
 
 def report_in(page):
@@ -94,9 +90,9 @@ def saved(page, link, folder):
     return file
 
 
-def test_a_wide_window_goes_from_a_dropped_file_to_a_report(browser, served, tmp_path):
-    with visiting(browser, served, 1200) as page:
-        page.get_by_label("Token").fill(served.new_token())
+def test_a_wide_window_goes_from_a_dropped_file_to_a_report(browser, working, tmp_path):
+    with visiting(browser, working, 1200) as page:
+        page.get_by_label("Token").fill(working.new_token())
         page.get_by_role("button", name="Sign in").click()
         page.get_by_role("link", name="Start one").click()
         page.wait_for_load_state()
@@ -123,7 +119,7 @@ def test_a_wide_window_goes_from_a_dropped_file_to_a_report(browser, served, tmp
         page.get_by_role("button", name="Fit").click()
         curve = page.locator("#convergence .curve")
         expect(curve).to_have_attribute("d", re.compile("H0V.*H1000V"))
-        page.screenshot(path=tmp_path / "progress.jpg")
+        look(page, tmp_path / "progress")
         expect(page.locator("#best")).to_contain_text("initial.x")
         page.get_by_role("button", name="Cancel").click()
         expect(page.locator("#state")).to_have_text("Cancelled")
@@ -165,12 +161,12 @@ def tab_to(page, target):
     pytest.fail(f"the keyboard does not reach {target}")
 
 
-def test_a_narrow_window_discovers_equations_by_keyboard_alone(browser, served, tmp_path):
+def test_a_narrow_window_discovers_equations_by_keyboard_alone(browser, working, tmp_path):
     (tmp_path / "decay.csv").write_text(DECAY)
-    with visiting(browser, served, 360) as page:
+    with visiting(browser, working, 360) as page:
         keys = page.keyboard
         tab_to(page, page.get_by_label("Token"))
-        keys.insert_text(served.new_token())
+        keys.insert_text(working.new_token())
         keys.press("Enter")
         tab_to(page, page.get_by_role("main").get_by_role("link", name="New job"))
         keys.press("Enter")
@@ -204,3 +200,30 @@ def test_a_narrow_window_discovers_equations_by_keyboard_alone(browser, served, 
         keys.press("Enter")
         expect(page.locator("#jobs a")).to_have_text(["discovery on decay.csv"])
         look(page, tmp_path / "list")
+
+
+def test_a_browser_resends_a_lost_file_and_keeps_back_a_large_one(browser, idle, ann, uploads):
+    with visiting(browser, idle, 1200) as page:
+        page.context.set_extra_http_headers(ann.authorization)
+        page.goto(f"{idle.url}/new")
+        drop(page, "large.csv", "0" * (MOST_BYTES + 1))
+        expect(page.locator("#step-data .error")).to_contain_text("large.csv: the upload is over")
+        drop(page, "resent.csv", DECAY)
+        expect(page.locator("#plots")).to_be_visible()
+        (kept,) = uploads.rglob("resent.csv")
+        kept.unlink()
+        page.get_by_label("Discover the equations").check()
+        expect(page.get_by_label("Name of Signal (mV)")).to_have_value("Signal")
+
+
+def test_a_browser_obeys_the_policy_and_cannot_post_from_another_site(browser, idle, ann):
+    job = ann.submit()
+    with browser.new_context(extra_http_headers=ann.authorization) as context:
+        page = context.new_page()
+        page.set_content(f'<form method="post" action="{idle.url}/jobs/{job}/cancel"><button>Go')
+        page.get_by_role("button").click()
+        expect(page.locator("main")).to_contain_text("came from another site")
+        with pytest.raises(Error, match="Content Security Policy"):
+            page.add_script_tag(content="document.title = 'changed'")
+        assert page.title() != "changed"
+    assert ann.client.get(job).state == "QUEUED"

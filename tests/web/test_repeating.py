@@ -9,7 +9,7 @@ import pytest
 
 import fracid
 from fracid_identification.estimation.specification import Range
-from tests.web.visitors import DECAY, meaning
+from tests.web.visitors import DECAY, halving, meaning
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BEYOND_THE_FORM = """
@@ -66,13 +66,11 @@ def test_a_change_leaves_the_rest_and_keys_without_a_field_can_be_dropped(ann, b
     assert meaning(ann.stored(ann.run(form, {"parameters.k.upper": "3"}))) == meaning(wider)
     plain = ann.stored(ann.run(form, {"keep": "", "model.equations": "x' = -k*x"}))
     assert plain.parameters == {"k": Range(0, 2)}
-    assert not (plain.model.tables or plain.search.options)
+    assert plain.model.tables == plain.search.options == {}
 
 
 def test_each_candidate_of_a_selection_can_be_saved_and_run_again(ann):
-    data = {"t": [0, 1, 2, 3], "x": [8, 4, 2, 1]}
-    rivals = [fracid.Job({"x": rate}, data, parameters={"k": (0, 2)}) for rate in ("-k*x", "-k")]
-    job_id = ann.client.submit_selection(rivals).id
+    job_id = ann.client.submit_selection([halving("-k*x"), halving("-k")]).id
     form = ann.open("/new", **{"from": job_id, "part": "candidate 2"})
     assert ann.stored(ann.run(form)).model.equations == {"x": "-k"}
     archive = ZipFile(io.BytesIO(ann.http.get(f"/jobs/{job_id}/job.zip").content))

@@ -110,16 +110,18 @@ class Visitor:
         assert response.status_code == 303, Page(response).errors or response.text
         return response.headers["location"].removeprefix("/jobs/")
 
-    def submit(self, name=""):
-        data = {"t": [0, 1, 2, 3], "x": [8, 4, 2, 1]}
-        job = self.client.submit({"x": "-k*x"}, data, parameters={"k": (0, 2)}, name=name)
-        return job.id
+    def submit(self, name="", rate="-k*x"):
+        return self.client.submit(halving(rate), name=name).id
 
     def stored(self, job_id):
         request = api.GetJobRequest(id=job_id, view=api.JOB_VIEW_FULL)
         with connected(self._address) as calls:
             job = calls.stub.GetJob(request, metadata=[*self.authorization.items()]).job
         return specification_from_message(job.spec)
+
+
+def halving(rate):
+    return fracid.Job({"x": rate}, {"t": [0, 1, 2, 3], "x": [8, 4, 2, 1]}, parameters={"k": (0, 2)})
 
 
 def filled_form(visitor, changes=()):
