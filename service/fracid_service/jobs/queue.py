@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import Context
 from threading import Event
-from typing import Self
+from typing import Any, Self
 from uuid import uuid4
 
 import sqlalchemy as sa
@@ -121,6 +121,7 @@ class JobQueue:
             dbos._active_workflows_set.on_idle = lambda _: self.wake()
             with translated_errors():
                 DBOS.launch()
+            _skip_settled_questions(dbos)
             self._claiming = True
             self.wake()
             yield
@@ -145,7 +146,7 @@ class JobQueue:
     def _close_slots(self, count: int) -> None:
         # DBOS keeps one concurrency for all of a queue's workers. Each gets its own by counting
         # the slots that it lacks as busy, and so claims only the jobs that it can start.
-        # This and `on_idle` are private to DBOS, which is why its version is pinned exactly.
+        # This module uses what is private to DBOS, which is why its version is pinned exactly.
         assert self._dbos is not None
         for _ in range(count):
             self._dbos._active_workflows_set.add("closed-slot", self.name)
@@ -162,3 +163,11 @@ class JobQueue:
             # Nothing here waits for DBOS's notifications, but its shutdown waits for this poll.
             notification_listener_polling_interval_sec=0.05,
         )
+
+
+def _skip_settled_questions(dbos: DBOS) -> None:
+    """Before each claim DBOS reads the queue's settings and the latest version, which never change
+    here, and looks for a job, which the claim does anyway. That was half of a claim's cost."""
+    database: Any = dbos._sys_db
+    database.poll_queue = lambda queue, has_room: (queue, [None])
+    database._is_latest_version = lambda *_: True
