@@ -7,6 +7,7 @@ import pytest
 import trustme
 
 from fracid_identification.errors import InputError
+from fracid_service.errors import PortError
 from fracid_service.settings import Settings
 from fracid_service.web.server import WebServer
 from tests.servers import PATIENCE_SECONDS, started
@@ -87,12 +88,11 @@ def test_off_loopback_the_page_needs_tokens(tmp_path):
     WebServer(Settings(web="[::]:0", tokens=f"ann:{TOKENS['user0']}"))
 
 
-def test_a_port_that_is_taken_stops_the_start(tmp_path):
+def test_a_port_that_is_taken_at_one_address_of_the_host_is_refused():
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        arguments = "serve", "--web", f"localhost:{taken.getsockname()[1]}"
-        with started(f"sqlite:///{tmp_path / 'jobs.sqlite'}", *arguments, forked=True) as server:
-            server.wait_for_log("choose another with --web")
-            assert server.process.wait(PATIENCE_SECONDS) != 0
+        server = WebServer(Settings(web=f"localhost:{taken.getsockname()[1]}"))
+        with pytest.raises(PortError, match="with --web"), server.serving(jobs=None):
+            pass
 
 
 def test_the_page_has_the_apis_certificate_and_on_loopback_needs_no_token(tmp_path):

@@ -21,7 +21,9 @@ expect.set_options(timeout=PATIENCE)
 
 @pytest.fixture(scope="module")
 def browser():
-    require(program := shutil.which("chromium"), "Chromium is not installed")
+    # The shell is the same engine without the browser's own windows, and so is quicker.
+    program = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+    require(program, "neither chromium-headless-shell nor chromium is on the path")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=FLAGS)
 

@@ -1,7 +1,6 @@
 """What the page refuses, whichever of its routes is asked."""
 
 import io
-import zipfile
 from contextlib import closing
 from http.client import HTTPConnection
 
@@ -154,7 +153,6 @@ def test_a_stranger_cannot_upload(idle, path, status):
 
 def zipped(file, values):
     np.savez_compressed(file, x=values)
-    assert zipfile.is_zipfile(file)
 
 
 def matlab(file, values):

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 import fracid
-from tests.web.visitors import MARKUP, Page, Visitor
+from tests.web.visitors import MARKUP, Page, Visitor, halving
 
 
 @pytest.fixture
@@ -34,8 +34,10 @@ def test_a_result_is_its_owners_alone_until_it_is_deleted(working, ann):
 
 
 def test_a_job_that_failed_says_why(ann):
+    hopeless = halving("k*log(-x*x - 1)")
+    job = ann.client.submit(hopeless, name="hopeless", algorithm="cs", generations=1).id
     with pytest.raises(fracid.FracidError):
-        ann.client.wait(job := ann.submit("hopeless", "k*log(-x*x - 1)"))
+        ann.client.wait(job)
     page = ann.open(f"/jobs/{job}")
     assert (page.text("state"), page.text("failure")) == ("Failed", ann.client.get(job).error)
     assert ann.open("/", state="failed").names == ["hopeless"]

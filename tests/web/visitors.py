@@ -110,8 +110,8 @@ class Visitor:
         assert response.status_code == 303, Page(response).errors or response.text
         return response.headers["location"].removeprefix("/jobs/")
 
-    def submit(self, name="", rate="-k*x"):
-        return self.client.submit(halving(rate), name=name).id
+    def submit(self, name=""):
+        return self.client.submit(halving("-k*x"), name=name).id
 
     def stored(self, job_id):
         request = api.GetJobRequest(id=job_id, view=api.JOB_VIEW_FULL)
