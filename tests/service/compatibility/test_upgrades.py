@@ -10,12 +10,17 @@ import pytest
 
 import fracid
 from fracid.v1 import service_pb2 as api
+from fracid.v1.result_pb2 import Result
+from fracid.v1.specification_pb2 import JobSpec
 from fracid_storage.schema import MIGRATIONS, known_revisions
 from tests.service.calls import RATE, connected, decay, estimates
 from tests.service.cluster import lengthy, undisturbed
 from tests.service.compatibility.freeze import BUF, DIGESTS, FROZEN, FROZEN_VERSION, ROOT, freeze
 from tests.service.compatibility.release import release
 
+# Who wrote each stored database. The release's two are the work of commit 6b23b43 itself.
+VERSIONS = {f"schema-{revision}": FROZEN_VERSION for revision in known_revisions()}
+VERSIONS["release-0.1.0"] = "0.1.0"
 NEXT_MIGRATION = """
 import sqlalchemy as sa
 from alembic import op
@@ -27,28 +32,34 @@ def upgrade():
 """
 
 
-def restore(request, cluster, revision):
+def restore(request, cluster, name):
     if cluster.database.is_sqlite:
-        shutil.copyfile(FROZEN / f"schema-{revision}.db", cluster.database.engine.url.database)
+        shutil.copyfile(FROZEN / f"{name}.db", cluster.database.engine.url.database)
         return
     psql = request.getfixturevalue("postgres").client("psql")
     options = ["--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1"]
-    dump = FROZEN / f"schema-{revision}.sql"
+    dump = FROZEN / f"{name}.sql"
     subprocess.run([psql, *options, f"--file={dump}", cluster.url], check=True)
 
 
-@pytest.mark.parametrize("revision", known_revisions())
-def test_a_stored_database_is_read_and_its_jobs_in_flight_are_finished(request, cluster, revision):
-    restore(request, cluster, revision)
+@pytest.mark.parametrize("name", VERSIONS)
+def test_a_stored_database_is_read_and_its_jobs_in_flight_are_finished(request, cluster, name):
+    restore(request, cluster, name)
+    specifications = dict(cluster.rows("SELECT job_id, specification FROM job_data"))
+    [(result,)] = cluster.rows("SELECT result FROM full_results")
     stored = dict(cluster.rows("SELECT name, value FROM estimates"))
     with connected(cluster.start("serve").listening().address) as calls:
         jobs = {job.name: calls.get(job, view=api.JOB_VIEW_FULL) for job in calls.page().jobs}
         finished = jobs["finished"]
         assert estimates(finished) == stored == {"k": pytest.approx(RATE, rel=1e-3)}
-        assert finished.result.version == FROZEN_VERSION
+        assert finished.result == Result.FromString(result)
+        assert finished.result.version == VERSIONS[name]
+        assert {job.id: job.spec for job in jobs.values()} == {
+            job_id: JobSpec.FromString(spec) for job_id, spec in specifications.items()
+        }
         assert finished.result.fitted[0].times == finished.spec.data[0].times
-        for name in ("running", "queued"):
-            cluster.assert_undisturbed(jobs[name], jobs[name].spec)
+        for job in (jobs["running"], jobs["queued"]):
+            cluster.assert_undisturbed(job, job.spec)
         calls.delete(finished)
         cluster.assert_undisturbed(calls.submit(decay(seed=2)), decay(seed=2))
 

@@ -1,0 +1,1358 @@
+--
+-- PostgreSQL database dump
+--
+
+\restrict dpQdUZGBpbSgilsrJDTyqy9tcKmTokZMrOBLfU5h4TkApYebmCwcEXz4kWIIkcp
+
+-- Dumped from database version 15.18 (Debian 15.18-0+deb12u1)
+-- Dumped by pg_dump version 15.18 (Debian 15.18-0+deb12u1)
+
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+
+--
+-- Name: dbos; Type: SCHEMA; Schema: -; Owner: -
+--
+
+CREATE SCHEMA dbos;
+
+
+--
+-- Name: enqueue_workflow(text, text, json[], json, text, text, text, text, bigint, bigint, text, integer, text, text, text, bigint, text, text, text); Type: FUNCTION; Schema: dbos; Owner: -
+--
+
+CREATE FUNCTION dbos.enqueue_workflow(workflow_name text, queue_name text, positional_args json[] DEFAULT ARRAY[]::json[], named_args json DEFAULT '{}'::json, class_name text DEFAULT NULL::text, config_name text DEFAULT NULL::text, workflow_id text DEFAULT NULL::text, app_version text DEFAULT NULL::text, timeout_ms bigint DEFAULT NULL::bigint, deadline_epoch_ms bigint DEFAULT NULL::bigint, deduplication_id text DEFAULT NULL::text, priority integer DEFAULT NULL::integer, queue_partition_key text DEFAULT NULL::text, authenticated_user text DEFAULT NULL::text, authenticated_roles text DEFAULT NULL::text, delay_until_epoch_ms bigint DEFAULT NULL::bigint, application_name text DEFAULT NULL::text, object_name text DEFAULT NULL::text, object_id text DEFAULT NULL::text) RETURNS text
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+DECLARE
+    v_workflow_id TEXT;
+    v_serialized_inputs TEXT;
+    v_owner_xid TEXT;
+    v_recovery_attempts INT4 := 0;
+    v_priority INT4;
+    v_status TEXT;
+BEGIN
+
+    -- Validate required parameters
+    IF workflow_name IS NULL OR workflow_name = '' THEN
+        RAISE EXCEPTION 'Workflow name cannot be null or empty';
+    END IF;
+    IF queue_name IS NULL OR queue_name = '' THEN
+        RAISE EXCEPTION 'Queue name cannot be null or empty';
+    END IF;
+    IF named_args IS NOT NULL AND jsonb_typeof(named_args::jsonb) != 'object' THEN
+        RAISE EXCEPTION 'Named args must be a JSON object';
+    END IF;
+    IF workflow_id IS NOT NULL AND workflow_id = '' THEN
+        RAISE EXCEPTION 'Workflow ID cannot be an empty string if provided.';
+    END IF;
+    IF delay_until_epoch_ms IS NOT NULL AND delay_until_epoch_ms < 0 THEN
+        RAISE EXCEPTION 'delay_until_epoch_ms must be >= 0';
+    END IF;
+    IF (object_name IS NULL) != (object_id IS NULL) THEN
+        RAISE EXCEPTION 'object_name and object_id must be given together';
+    END IF;
+    IF object_name = '' OR object_id = '' THEN
+        RAISE EXCEPTION 'object_name and object_id cannot be empty strings';
+    END IF;
+    IF object_name IS NOT NULL AND (class_name IS NOT NULL OR config_name IS NOT NULL) THEN
+        RAISE EXCEPTION 'object_name and object_id cannot be combined with class_name or config_name';
+    END IF;
+
+    v_workflow_id := COALESCE(workflow_id, gen_random_uuid()::TEXT);
+    v_owner_xid := gen_random_uuid()::TEXT;
+    v_priority := COALESCE(priority, 0);
+    v_serialized_inputs := json_build_object(
+        'positionalArgs', positional_args,
+        'namedArgs', named_args
+    )::TEXT;
+    v_status := CASE WHEN delay_until_epoch_ms IS NULL THEN 'ENQUEUED' ELSE 'DELAYED' END;
+
+    INSERT INTO "dbos".workflow_status (
+        workflow_uuid, status,
+        name, class_name, config_name,
+        queue_name, deduplication_id, priority, queue_partition_key,
+        application_version,
+        recovery_attempts,
+        workflow_timeout_ms, workflow_deadline_epoch_ms,
+        parent_workflow_id, owner_xid, serialization,
+        authenticated_user, authenticated_roles,
+        delay_until_epoch_ms, application_name,
+        object_name, object_id
+    ) VALUES (
+        v_workflow_id, v_status,
+        workflow_name, class_name, config_name,
+        queue_name, deduplication_id, v_priority, queue_partition_key,
+        app_version,
+        v_recovery_attempts,
+        timeout_ms, deadline_epoch_ms,
+        NULL, v_owner_xid, 'portable_json',
+        authenticated_user, authenticated_roles,
+        delay_until_epoch_ms, application_name,
+        object_name, object_id
+    )
+    ON CONFLICT (workflow_uuid)
+    DO UPDATE SET
+        updated_at = EXCLUDED.updated_at;
+
+    INSERT INTO "dbos".workflow_input (
+        workflow_uuid, inputs
+    ) VALUES (
+        v_workflow_id, v_serialized_inputs
+    )
+    ON CONFLICT (workflow_uuid) DO NOTHING;
+
+    RETURN v_workflow_id;
+
+EXCEPTION
+    WHEN unique_violation THEN
+        RAISE EXCEPTION 'DBOS queue duplicated'
+            USING DETAIL = format('Workflow %s with queue %s and deduplication ID %s already exists', v_workflow_id, queue_name, deduplication_id),
+                ERRCODE = 'unique_violation';
+END;
+$$;
+
+
+--
+-- Name: notifications_function(); Type: FUNCTION; Schema: dbos; Owner: -
+--
+
+CREATE FUNCTION dbos.notifications_function() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+DECLARE
+    payload text := NEW.destination_uuid || '::' || NEW.topic;
+BEGIN
+    PERFORM pg_notify('dbos_notifications_channel', payload);
+    RETURN NEW;
+END;
+$$;
+
+
+--
+-- Name: send_message(text, json, text, text); Type: FUNCTION; Schema: dbos; Owner: -
+--
+
+CREATE FUNCTION dbos.send_message(destination_id text, message json, topic text DEFAULT NULL::text, message_id text DEFAULT NULL::text) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+DECLARE
+    v_topic TEXT := COALESCE(topic, '__null__topic__');
+    v_message_id TEXT := COALESCE(message_id, gen_random_uuid()::TEXT);
+BEGIN
+    INSERT INTO "dbos".notifications (
+        destination_uuid, topic, message, message_uuid, serialization
+    ) VALUES (
+        destination_id, v_topic, message, v_message_id, 'portable_json'
+    )
+    ON CONFLICT (message_uuid) DO NOTHING;
+    UPDATE "dbos".workflow_status
+    -- Status is tested in SET, not WHERE, so the planner cannot scan idx_workflow_status_suspended.
+    SET delay_until_epoch_ms = CASE WHEN status = 'SUSPENDED' THEN 0 ELSE delay_until_epoch_ms END
+    WHERE workflow_uuid = destination_id
+        AND suspend_key = v_topic;
+EXCEPTION
+    WHEN foreign_key_violation THEN
+        RAISE EXCEPTION 'DBOS non-existent workflow'
+            USING DETAIL = format('Destination workflow %s does not exist', destination_id),
+                ERRCODE = 'foreign_key_violation';
+END;
+$$;
+
+
+SET default_tablespace = '';
+
+SET default_table_access_method = heap;
+
+--
+-- Name: application_versions; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.application_versions (
+    version_id text NOT NULL,
+    version_name text NOT NULL,
+    version_timestamp bigint DEFAULT ((EXTRACT(epoch FROM now()) * 1000.0))::bigint NOT NULL,
+    created_at bigint DEFAULT ((EXTRACT(epoch FROM now()) * 1000.0))::bigint NOT NULL,
+    application_name text
+);
+
+
+--
+-- Name: dbos_migrations; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.dbos_migrations (
+    version bigint NOT NULL
+);
+
+
+--
+-- Name: durable_object_state; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.durable_object_state (
+    application_name text NOT NULL,
+    object_name text NOT NULL,
+    object_id text NOT NULL,
+    key text NOT NULL,
+    value text NOT NULL,
+    serialization text,
+    updated_at bigint DEFAULT ((EXTRACT(epoch FROM clock_timestamp()) * 1000.0))::bigint NOT NULL
+);
+
+
+--
+-- Name: event_dispatch_kv; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.event_dispatch_kv (
+    service_name text NOT NULL,
+    workflow_fn_name text NOT NULL,
+    key text NOT NULL,
+    value text,
+    update_seq numeric(38,0),
+    update_time numeric(38,15)
+);
+
+
+--
+-- Name: external_objects; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.external_objects (
+    object_key text NOT NULL,
+    store_id text NOT NULL,
+    workflow_uuid text NOT NULL,
+    created_at bigint NOT NULL
+);
+
+
+--
+-- Name: notifications; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.notifications (
+    message_uuid text DEFAULT gen_random_uuid() NOT NULL,
+    destination_uuid text NOT NULL,
+    topic text,
+    message text NOT NULL,
+    created_at_epoch_ms bigint DEFAULT ((EXTRACT(epoch FROM now()) * 1000.0))::bigint NOT NULL,
+    serialization text,
+    consumed boolean DEFAULT false NOT NULL,
+    consumed_by_function_id integer
+);
+
+
+--
+-- Name: operation_outputs; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.operation_outputs (
+    workflow_uuid text NOT NULL,
+    function_id integer NOT NULL,
+    function_name text DEFAULT ''::text NOT NULL,
+    output text,
+    error text,
+    child_workflow_id text,
+    started_at_epoch_ms bigint,
+    completed_at_epoch_ms bigint,
+    serialization text,
+    application_name text,
+    retention_timestamp bigint DEFAULT ((EXTRACT(epoch FROM now()) * 1000.0))::bigint NOT NULL
+);
+
+
+--
+-- Name: queues; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.queues (
+    queue_id text DEFAULT (gen_random_uuid())::text NOT NULL,
+    name text NOT NULL,
+    concurrency integer,
+    worker_concurrency integer,
+    rate_limit_max integer,
+    rate_limit_period_sec double precision,
+    priority_enabled boolean DEFAULT false NOT NULL,
+    partition_queue boolean DEFAULT false NOT NULL,
+    polling_interval_sec double precision DEFAULT 1.0 NOT NULL,
+    created_at bigint DEFAULT ((EXTRACT(epoch FROM now()) * 1000.0))::bigint NOT NULL,
+    updated_at bigint DEFAULT ((EXTRACT(epoch FROM now()) * 1000.0))::bigint NOT NULL,
+    application_name text,
+    partition_concurrency integer,
+    partition_worker_concurrency integer,
+    partition_rate_limit_max integer,
+    partition_rate_limit_period_sec double precision
+);
+
+
+--
+-- Name: streams; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.streams (
+    workflow_uuid text NOT NULL,
+    key text NOT NULL,
+    value text NOT NULL,
+    "offset" integer NOT NULL,
+    function_id integer DEFAULT 0 NOT NULL,
+    serialization text
+);
+
+
+--
+-- Name: workflow_events; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.workflow_events (
+    workflow_uuid text NOT NULL,
+    key text NOT NULL,
+    value text NOT NULL,
+    serialization text
+);
+
+
+--
+-- Name: workflow_events_history; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.workflow_events_history (
+    workflow_uuid text NOT NULL,
+    function_id integer NOT NULL,
+    key text NOT NULL,
+    value text NOT NULL,
+    serialization text
+);
+
+
+--
+-- Name: workflow_input; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.workflow_input (
+    workflow_uuid text NOT NULL,
+    inputs text,
+    retention_timestamp bigint DEFAULT ((EXTRACT(epoch FROM clock_timestamp()) * 1000.0))::bigint NOT NULL
+);
+
+
+--
+-- Name: workflow_output; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.workflow_output (
+    workflow_uuid text NOT NULL,
+    output text,
+    error text,
+    retention_timestamp bigint DEFAULT ((EXTRACT(epoch FROM now()) * 1000.0))::bigint NOT NULL
+);
+
+
+--
+-- Name: workflow_schedules; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.workflow_schedules (
+    schedule_id text NOT NULL,
+    schedule_name text NOT NULL,
+    workflow_name text NOT NULL,
+    workflow_class_name text,
+    schedule text NOT NULL,
+    status text DEFAULT 'ACTIVE'::text NOT NULL,
+    context text NOT NULL,
+    last_fired_at text,
+    automatic_backfill boolean DEFAULT false NOT NULL,
+    cron_timezone text,
+    queue_name text,
+    application_name text,
+    object_name text,
+    object_id text,
+    queue_partition_key text
+);
+
+
+--
+-- Name: workflow_status; Type: TABLE; Schema: dbos; Owner: -
+--
+
+CREATE TABLE dbos.workflow_status (
+    workflow_uuid text NOT NULL,
+    status text,
+    name text,
+    authenticated_user text,
+    assumed_role text,
+    authenticated_roles text,
+    request text,
+    output text,
+    error text,
+    executor_id text,
+    created_at bigint DEFAULT ((EXTRACT(epoch FROM clock_timestamp()) * 1000.0))::bigint NOT NULL,
+    updated_at bigint DEFAULT ((EXTRACT(epoch FROM clock_timestamp()) * 1000.0))::bigint NOT NULL,
+    application_version text,
+    application_id text,
+    class_name character varying(255) DEFAULT NULL::character varying,
+    config_name character varying(255) DEFAULT NULL::character varying,
+    recovery_attempts bigint DEFAULT 0,
+    queue_name text,
+    workflow_timeout_ms bigint,
+    workflow_deadline_epoch_ms bigint,
+    inputs text,
+    started_at_epoch_ms bigint,
+    deduplication_id text,
+    priority integer DEFAULT 0 NOT NULL,
+    queue_partition_key text,
+    forked_from text,
+    owner_xid text,
+    parent_workflow_id text,
+    serialization text,
+    delay_until_epoch_ms bigint,
+    was_forked_from boolean DEFAULT false NOT NULL,
+    rate_limited boolean DEFAULT false NOT NULL,
+    completed_at bigint,
+    attributes jsonb,
+    schedule_name text,
+    debounce_deadline_epoch_ms bigint,
+    is_debounced boolean DEFAULT false NOT NULL,
+    application_name text,
+    creator_xid text,
+    suspend_key text,
+    archive_pending boolean,
+    result_waiter_ids text[],
+    object_name text,
+    object_id text
+);
+
+
+--
+-- Name: alembic_version; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.alembic_version (
+    version_num character varying(32) NOT NULL
+);
+
+
+--
+-- Name: checkpoints; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.checkpoints (
+    job_id text NOT NULL,
+    seconds double precision NOT NULL,
+    checkpoint bytea NOT NULL
+);
+
+
+--
+-- Name: estimates; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.estimates (
+    job_id text NOT NULL,
+    name text NOT NULL,
+    value double precision,
+    std_error double precision,
+    interval_lower double precision,
+    interval_upper double precision,
+    identifiable boolean
+);
+
+
+--
+-- Name: full_results; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.full_results (
+    job_id text NOT NULL,
+    result bytea NOT NULL
+);
+
+
+--
+-- Name: history; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.history (
+    job_id text NOT NULL,
+    "position" integer NOT NULL,
+    generation bigint NOT NULL,
+    evaluations bigint NOT NULL,
+    best_loss double precision
+);
+
+
+--
+-- Name: job_data; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.job_data (
+    job_id text NOT NULL,
+    specification bytea NOT NULL
+);
+
+
+--
+-- Name: jobs; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.jobs (
+    number bigint NOT NULL,
+    id text NOT NULL,
+    owner text NOT NULL,
+    request_id text,
+    name text NOT NULL,
+    queue text NOT NULL,
+    state text NOT NULL,
+    revision bigint NOT NULL,
+    attempt integer NOT NULL,
+    crashes integer NOT NULL,
+    worker_id text,
+    cancel_requested boolean NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    started_at timestamp with time zone,
+    finished_at timestamp with time zone,
+    error text NOT NULL,
+    progress bytea
+);
+
+
+--
+-- Name: jobs_number_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.jobs_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: jobs_number_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.jobs_number_seq OWNED BY public.jobs.number;
+
+
+--
+-- Name: results; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.results (
+    job_id text NOT NULL,
+    objective text NOT NULL,
+    evaluations bigint NOT NULL,
+    sum_of_squares double precision,
+    summary bytea NOT NULL
+);
+
+
+--
+-- Name: workers; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.workers (
+    id text NOT NULL,
+    queue text NOT NULL,
+    host text NOT NULL,
+    process_id integer NOT NULL,
+    slots integer NOT NULL,
+    heartbeat_at timestamp with time zone NOT NULL
+);
+
+
+--
+-- Name: jobs number; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.jobs ALTER COLUMN number SET DEFAULT nextval('public.jobs_number_seq'::regclass);
+
+
+--
+-- Data for Name: application_versions; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.application_versions (version_id, version_name, version_timestamp, created_at, application_name) FROM stdin;
+0133e539-8701-4eb7-b6cc-243325014f88	1	1798103820551	1798103820551	fracid
+\.
+
+
+--
+-- Data for Name: dbos_migrations; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.dbos_migrations (version) FROM stdin;
+142
+\.
+
+
+--
+-- Data for Name: durable_object_state; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.durable_object_state (application_name, object_name, object_id, key, value, serialization, updated_at) FROM stdin;
+\.
+
+
+--
+-- Data for Name: event_dispatch_kv; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.event_dispatch_kv (service_name, workflow_fn_name, key, value, update_seq, update_time) FROM stdin;
+\.
+
+
+--
+-- Data for Name: external_objects; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.external_objects (object_key, store_id, workflow_uuid, created_at) FROM stdin;
+\.
+
+
+--
+-- Data for Name: notifications; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.notifications (message_uuid, destination_uuid, topic, message, created_at_epoch_ms, serialization, consumed, consumed_by_function_id) FROM stdin;
+\.
+
+
+--
+-- Data for Name: operation_outputs; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.operation_outputs (workflow_uuid, function_id, function_name, output, error, child_workflow_id, started_at_epoch_ms, completed_at_epoch_ms, serialization, application_name, retention_timestamp) FROM stdin;
+\.
+
+
+--
+-- Data for Name: queues; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.queues (queue_id, name, concurrency, worker_concurrency, rate_limit_max, rate_limit_period_sec, priority_enabled, partition_queue, polling_interval_sec, created_at, updated_at, application_name, partition_concurrency, partition_worker_concurrency, partition_rate_limit_max, partition_rate_limit_period_sec) FROM stdin;
+8f1474f6-170a-4645-82a1-04456454dcb4	fracid-jobs	\N	256	\N	\N	t	f	0.05	1798103819884	1798103819881	fracid	\N	\N	\N	\N
+\.
+
+
+--
+-- Data for Name: streams; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.streams (workflow_uuid, key, value, "offset", function_id, serialization) FROM stdin;
+\.
+
+
+--
+-- Data for Name: workflow_events; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.workflow_events (workflow_uuid, key, value, serialization) FROM stdin;
+\.
+
+
+--
+-- Data for Name: workflow_events_history; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.workflow_events_history (workflow_uuid, function_id, key, value, serialization) FROM stdin;
+\.
+
+
+--
+-- Data for Name: workflow_input; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.workflow_input (workflow_uuid, inputs, retention_timestamp) FROM stdin;
+949322d3-f8ae-4bba-b448-d75a5dc50784	{"namedArgs":{},"positionalArgs":["949322d3-f8ae-4bba-b448-d75a5dc50784"]}	1798103820662
+c985ff39-b4a6-4d20-abf5-1cc537dd64d9	{"namedArgs":{},"positionalArgs":["c985ff39-b4a6-4d20-abf5-1cc537dd64d9"]}	1798103820823
+e9296d9b-a207-4fb7-8dd8-304a8491feb2	{"namedArgs":{},"positionalArgs":["e9296d9b-a207-4fb7-8dd8-304a8491feb2"]}	1798103820846
+\.
+
+
+--
+-- Data for Name: workflow_output; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.workflow_output (workflow_uuid, output, error, retention_timestamp) FROM stdin;
+949322d3-f8ae-4bba-b448-d75a5dc50784	null	\N	1798103820803
+\.
+
+
+--
+-- Data for Name: workflow_schedules; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.workflow_schedules (schedule_id, schedule_name, workflow_name, workflow_class_name, schedule, status, context, last_fired_at, automatic_backfill, cron_timezone, queue_name, application_name, object_name, object_id, queue_partition_key) FROM stdin;
+\.
+
+
+--
+-- Data for Name: workflow_status; Type: TABLE DATA; Schema: dbos; Owner: -
+--
+
+COPY dbos.workflow_status (workflow_uuid, status, name, authenticated_user, assumed_role, authenticated_roles, request, output, error, executor_id, created_at, updated_at, application_version, application_id, class_name, config_name, recovery_attempts, queue_name, workflow_timeout_ms, workflow_deadline_epoch_ms, inputs, started_at_epoch_ms, deduplication_id, priority, queue_partition_key, forked_from, owner_xid, parent_workflow_id, serialization, delay_until_epoch_ms, was_forked_from, rate_limited, completed_at, attributes, schedule_name, debounce_deadline_epoch_ms, is_debounced, application_name, creator_xid, suspend_key, archive_pending, result_waiter_ids, object_name, object_id) FROM stdin;
+949322d3-f8ae-4bba-b448-d75a5dc50784	SUCCESS	run_job	\N	\N	\N	\N	\N	\N	c2a386bb-6369-4cd1-92f5-ad790716374f	1798103820661	1798103820803	1	\N	\N	\N	1	fracid-jobs	\N	\N	\N	1798103820669	\N	0	\N	\N	\N	\N	portable_json	\N	f	f	1798103820803	null	\N	\N	f	fracid	d0c46167-789c-4170-910b-7a9723074606	\N	\N	\N	\N	\N
+e9296d9b-a207-4fb7-8dd8-304a8491feb2	ENQUEUED	run_job	\N	\N	\N	\N	\N	\N	\N	1798103820843	1798103820843	1	\N	\N	\N	0	fracid-jobs	\N	\N	\N	\N	\N	0	\N	\N	\N	\N	portable_json	\N	f	f	\N	null	\N	\N	f	fracid	67d47562-2028-4d64-ae05-7043c9487ea0	\N	\N	\N	\N	\N
+c985ff39-b4a6-4d20-abf5-1cc537dd64d9	PENDING	run_job	\N	\N	\N	\N	\N	\N	c2a386bb-6369-4cd1-92f5-ad790716374f	1798103820820	1798103820835	1	\N	\N	\N	1	fracid-jobs	\N	\N	\N	1798103820835	\N	0	\N	\N	d5a49199-5cb6-4bd6-bd13-0781e0a53595	\N	portable_json	\N	f	f	\N	null	\N	\N	f	fracid	f4773d16-bec9-4963-9c2e-743196b59d2d	\N	\N	\N	\N	\N
+\.
+
+
+--
+-- Data for Name: alembic_version; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.alembic_version (version_num) FROM stdin;
+0001
+\.
+
+
+--
+-- Data for Name: checkpoints; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.checkpoints (job_id, seconds, checkpoint) FROM stdin;
+c985ff39-b4a6-4d20-abf5-1cc537dd64d9	0.06192734199998995	\\xb3611545657f51a6241af5630e72f1729c2d080d29b98cd9a86a9b236d1367f8504b03042d000000000000002100d2c02c2dffffffffffffffff15001400756e66696e69736865642f72616e646f6d2e6e707901001000b000000000000000b000000000000000934e554d5059010076007b276465736372273a20273c7538272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028362c292c207d2020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a5b2720c161e474216220289c38de5b6ba52b8843570aae5befdbb82c9f0fadd100000000000000000000000000000000504b03042d000000000000002100946d54e1ffffffffffffffff15001400756e66696e69736865642f706f696e74732e6e707901001000c001000000000000c001000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a202834302c2031292c207d2020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a5bb4889d4565e63f6b4a6ffd8b66e63f4b87bb8c80a6e83fdabab3049d65e63f2391b98a6d65e63f181632fb2e64e93fcb979a7d4c65e63fceb563b33d67e63f73c08e89398ee63fa92ce2551774e63f0570d1037c77e93febb578283063e63ff9d06166bb66e63f602b2fe96571e63f142248b7f568e63fadd81fcd4924e63fa51426c2e807f13f1486524d016be63f040c487fa361e63f33478eb7836ae63f9897ed250166e63fb7f85f4a8a67e63ffd8331536840e63f10cd1cfc7fb4e53fb56bcdd8cd44e63ffe646551ec86e53fdccccb573867e63f142c89a69567e63f91ec4c4f8c66e63f27355c2d238de63f7ce58ac21566e63f3848cee0a367e63fde69adb03367e63ffeef858c0f66e63f14a0a8f68162e63fef3eb94e5f66e63f33236cfd9f66e63fa3a83da4ef65e63fb4980ce43f65e63f97eb90066b16e63f504b03042d000000000000002100cbca314dffffffffffffffff15001400756e66696e69736865642f6c6f737365732e6e707901001000c001000000000000c001000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a202834302c292c207d20202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200af7c544a580bcc43e8f1d8ab1b913263e3d8f7e38288cda3f12e1fdab90c2b63ee30625c1d31dc03eded4f0f6f882e63f03f241773ce6c33e836be5b1fc49a43e56af8fa35628623fb65fe33c68f5303fda672ebe2790e73f0dda28022f49f13e86cfcf6327235f3ea2554703fdbf253f32f732fa5cc5e03e824a34175a097a3f34d5938f17cc1b402234d0007415fd3ec47299956951023f1dba74e0b7fbf63e387f57671458a03e18bbcbc15c98b53efc7a74812a28613f90ad9f24251ba83fceb82bf9c4d65a3f2d28b069c437b33fbb53c5b3c301a33ee31e174c54a8b73e6dd67a5741cc243eda32d83ce62d613f68e6ed8e8b4e983e27669922855fba3ead488c2b6beda13e70f7e6e3b0b39a3e55d0eaaeeae5f83e49a3a7a80001723e54ab9677a3121f3e098fc316dd63a43ea0da1e7c4672c53ead1c6552bd18833f504b03042d0000000000000021005e08bf58ffffffffffffffff19001400756e66696e69736865642f626573745f706f696e742e6e70790100100088000000000000008800000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028312c292c207d2020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a33236cfd9f66e63f504b03042d0000000000000021004851c0d9ffffffffffffffff18001400756e66696e69736865642f626573745f6c6f73732e6e70790100100088000000000000008800000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028292c207d20202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a54ab9677a3121f3e504b03042d000000000000002100b3e22e94ffffffffffffffff15001400756e66696e69736865642f636f756e74732e6e707901001000a000000000000000a000000000000000934e554d5059010076007b276465736372273a20273c6938272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028342c292c207d2020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a3f00000000000000d81300000000000000000000000000000000000000000000504b03042d0000000000000021004851c0d9ffffffffffffffff19001400756e66696e69736865642f7374616c6c5f6c6f73732e6e70790100100088000000000000008800000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028292c207d20202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a54ab9677a3121f3e504b03042d00000000000000210087de9f66ffffffffffffffff16001400756e66696e69736865642f7365636f6e64732e6e70790100100088000000000000008800000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028292c207d20202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a0000971b7911ab3f504b03042d000000000000002100c3a36df9ffffffffffffffff12001400747261636b65722f636f756e74732e6e70790100100090000000000000009000000000000000934e554d5059010076007b276465736372273a20273c6938272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028322c292c207d2020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a3f00000000000000d813000000000000504b03042d0000000000000021004851c0d9ffffffffffffffff15001400747261636b65722f626573745f6c6f73732e6e70790100100088000000000000008800000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028292c207d20202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a54ab9677a3121f3e504b03042d0000000000000021005e08bf58ffffffffffffffff17001400747261636b65722f626573745f76616c7565732e6e70790100100088000000000000008800000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028312c292c207d2020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a33236cfd9f66e63f504b03042d000000000000002100aa56f8c4ffffffffffffffff15001400747261636b65722f79617264737469636b2e6e707901001000cc00000000000000cc00000000000000934e554d5059010076007b276465736372273a20273c553139272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a2028292c207d202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a7400000072000000610000006a0000006500000063000000740000006f000000720000007900000020000000300000002e000000300000003200000020000000690000006e00000066000000504b03042d00000000000000210010acb2c0ffffffffffffffff13001400747261636b65722f686973746f72792e6e70790100100080060000000000008006000000000000934e554d5059010076007b276465736372273a20273c6638272c2027666f727472616e5f6f72646572273a2046616c73652c20277368617065273a202836342c2033292c207d2020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020202020200a0000000000000000000000000000444089d826164220953f000000000000f03f0000000000005e4051cdc5b77c918c3f0000000000000040000000000000694051cdc5b77c918c3f0000000000000840000000000080714051cdc5b77c918c3f0000000000001040000000000080764051cdc5b77c918c3f00000000000014400000000000807b4051cdc5b77c918c3f00000000000018400000000000408040f974a8ad956b6f3f0000000000001c400000000000c08240f974a8ad956b6f3f00000000000020400000000000408540f974a8ad956b6f3f00000000000022400000000000c0874040d73c3d657adf3e00000000000024400000000000408a4040d73c3d657adf3e00000000000026400000000000c08c4040d73c3d657adf3e00000000000028400000000000408f4040d73c3d657adf3e0000000000002a400000000000e0904040d73c3d657adf3e0000000000002c40000000000020924040d73c3d657adf3e0000000000002e40000000000060934040d73c3d657adf3e00000000000030400000000000a0944040d73c3d657adf3e00000000000031400000000000e095401e538c61d792cd3e000000000000324000000000002097401e538c61d792cd3e000000000000334000000000006098408ebcd71085b3b33e00000000000034400000000000a099408ebcd71085b3b33e00000000000035400000000000e09a408ebcd71085b3b33e00000000000036400000000000209c408ebcd71085b3b33e00000000000037400000000000609d408ebcd71085b3b33e00000000000038400000000000a09e408ebcd71085b3b33e00000000000039400000000000e09f408ebcd71085b3b33e0000000000003a40000000000090a0408ebcd71085b3b33e0000000000003b40000000000030a1408ebcd71085b3b33e0000000000003c400000000000d0a1408ebcd71085b3b33e0000000000003d40000000000070a2408ebcd71085b3b33e0000000000003e40000000000010a3408ebcd71085b3b33e0000000000003f400000000000b0a3408ebcd71085b3b33e0000000000004040000000000050a4408ebcd71085b3b33e00000000008040400000000000f0a440876f42e83d91903e0000000000004140000000000090a540876f42e83d91903e0000000000804140000000000030a640876f42e83d91903e00000000000042400000000000d0a640876f42e83d91903e0000000000804240000000000070a740876f42e83d91903e0000000000004340000000000010a840876f42e83d91903e00000000008043400000000000b0a840876f42e83d91903e0000000000004440000000000050a940876f42e83d91903e00000000008044400000000000f0a9408f886d8449d9703e0000000000004540000000000090aa408f886d8449d9703e0000000000804540000000000030ab408f886d8449d9703e00000000000046400000000000d0ab408f886d8449d9703e0000000000804640000000000070ac408f886d8449d9703e0000000000004740000000000010ad408f886d8449d9703e00000000008047400000000000b0ad408f886d8449d9703e0000000000004840000000000050ae408f886d8449d9703e00000000008048400000000000f0ae401a71b0e1a425373e0000000000004940000000000090af401a71b0e1a425373e0000000000804940000000000018b0401a71b0e1a425373e0000000000004a40000000000068b0401a71b0e1a425373e0000000000804a400000000000b8b0401a71b0e1a425373e0000000000004b40000000000008b1401a71b0e1a425373e0000000000804b40000000000058b1401a71b0e1a425373e0000000000004c400000000000a8b1401a71b0e1a425373e0000000000804c400000000000f8b1408f1d8ab1b913263e0000000000004d40000000000048b2408f1d8ab1b913263e0000000000804d40000000000098b2408f1d8ab1b913263e0000000000004e400000000000e8b2408f1d8ab1b913263e0000000000804e40000000000038b3408f1d8ab1b913263e0000000000004f40000000000088b3408f1d8ab1b913263e0000000000804f400000000000d8b34054ab9677a3121f3e504b01022d032d000000000000002100d2c02c2db0000000b0000000150000000000000000000000800100000000756e66696e69736865642f72616e646f6d2e6e7079504b01022d032d000000000000002100946d54e1c0010000c00100001500000000000000000000008001f7000000756e66696e69736865642f706f696e74732e6e7079504b01022d032d000000000000002100cbca314dc0010000c00100001500000000000000000000008001fe020000756e66696e69736865642f6c6f737365732e6e7079504b01022d032d0000000000000021005e08bf588800000088000000190000000000000000000000800105050000756e66696e69736865642f626573745f706f696e742e6e7079504b01022d032d0000000000000021004851c0d988000000880000001800000000000000000000008001d8050000756e66696e69736865642f626573745f6c6f73732e6e7079504b01022d032d000000000000002100b3e22e94a0000000a00000001500000000000000000000008001aa060000756e66696e69736865642f636f756e74732e6e7079504b01022d032d0000000000000021004851c0d98800000088000000190000000000000000000000800191070000756e66696e69736865642f7374616c6c5f6c6f73732e6e7079504b01022d032d00000000000000210087de9f668800000088000000160000000000000000000000800164080000756e66696e69736865642f7365636f6e64732e6e7079504b01022d032d000000000000002100c3a36df99000000090000000120000000000000000000000800134090000747261636b65722f636f756e74732e6e7079504b01022d032d0000000000000021004851c0d988000000880000001500000000000000000000008001080a0000747261636b65722f626573745f6c6f73732e6e7079504b01022d032d0000000000000021005e08bf5888000000880000001700000000000000000000008001d70a0000747261636b65722f626573745f76616c7565732e6e7079504b01022d032d000000000000002100aa56f8c4cc000000cc0000001500000000000000000000008001a80b0000747261636b65722f79617264737469636b2e6e7079504b01022d032d00000000000000210010acb2c080060000800600001300000000000000000000008001bb0c0000747261636b65722f686973746f72792e6e7079504b0506000000000d000d0070030000801300000000
+\.
+
+
+--
+-- Data for Name: estimates; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.estimates (job_id, name, value, std_error, interval_lower, interval_upper, identifiable) FROM stdin;
+949322d3-f8ae-4bba-b448-d75a5dc50784	k	0.700001432932289	1.044781343696178e-15	0.7000014329322869	0.7000014329322911	t
+\.
+
+
+--
+-- Data for Name: full_results; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.full_results (job_id, result) FROM stdin;
+949322d3-f8ae-4bba-b448-d75a5dc50784	\\x0a2b0a016b113c1db3676966e63f1910be8f1934d2d23c221209291db3676966e63f114f1db3676966e63f28011100000000100afa391a0c0a0178115cccf15c7d80c93c208a022802391c950b7a5368a5c041c6cd68c77861a5c0510ae2d6a9bb83e5bf6ace020a0866696e6973686564120b12090a017812042d6b2a781a1b0a016b12161214099a9999999999b93f1100000000000008401801220e0a0178120909000000000000f03f2a0e0a017812090900000000000000403a101a030a0178280131000000000000000042110802100118012001299a9999999999c93f4ac5010a046175746f10283001380142150a09646973636f766572791208120673746561647942170a0a737465705f696e646578120909000000000000f83f42150a08626f756e64617279120912077265666c656374420f0a027061120909000000000000d03f42160a09616c7068615f6d6178120909000000000000f03f421b0a0e616c7068615f7363686564756c6512091207756e69666f726d42160a09616c7068615f6d696e120909000000000000000042120a08737465705f6c6177120612046c657679520b097b14ae47e17a743f10017205302e312e307a0b102819bd3f3fcf6df5833f7a0d0801107819bd3f3fcf6df5833f7a0e080210c80119bd3f3fcf6df5833f7a0e080210d00119bd3f3fcf6df5833f7a0e080210d80119a943a1d74e87c03e7a0e080210e0011927bfb983ae6c8a3d7a0e080210e801191225cf65b17de53b7a0e080210f001198d17f726105cf4397a0e08021080021918fbcfbbae8e1e3e7a0e080210820219227826e6989c4d3d7a0e08021084021907f3744557bd123c7a0e08021086021970a59dbcec74613a7a0e0802108a021970a59dbcec74613a8201ed070ac80200000000000000009a9999999999b93f9a9999999999c93f343333333333d33f9a9999999999d93f000000000000e03f343333333333e33f676666666666e63f9a9999999999e93fcdccccccccccec3f000000000000f03f9a9999999999f13f343333333333f33fcdccccccccccf43f676666666666f63f000000000000f83f9a9999999999f93f343333333333fb3fcdccccccccccfc3f676666666666fe3f0000000000000040cdcccccccccc00409a99999999990140676666666666024034333333333303400000000000000440cdcccccccccc04409a99999999990540676666666666064034333333333307400000000000000840cdcccccccccc08409a999999999909406766666666660a403433333333330b400000000000000c40cdcccccccccc0c409a99999999990d406766666666660e403433333333330f40000000000000104012ce020a017812c80200000000000000404ba26f902bd6fd3ffb79b15cc8d1fb3f6108635f4ef0f93fd7d38c62612ff83f6f1f6709ce8cf63fb47c610d8706f53ff307f6aaa29af33f171a0d3b5847f23fd527eef5fd0af13f3f55ddb90dc8ef3f101c819001a2ed3f50e2dd2c25a1eb3fa29f84f6f4c2e93f1720d9d71805e83f755e044d6165e63f6b19d0a5c4e1e43f7883fa765c78e33fa67ecc376327e23f7f60f40832ede03f0f07b6437d90df3fa36bb2c3326edd3fb231c105d770db3ff902aad6ea95d93fa616f5391adbd73f6920027e393ed63f5278af8242bdd43f1b5f262f5256d33f886d9c13a607d23f096511349acfd03f4d1288f24d59cf3ff637918abe3acd3f9aa1b052dd40cb3f056e35752f69c93fcd01a20765b1c73f758dde235617c63f5065a3330099c43f130ab66a8334c33fe580ce6c20e8c13ff165311c36b2c03fdb6d7c1c7f22bf3f1ace020a017812c80200000000000000404ba26f902bd6fd3ffb79b15cc8d1fb3f6108635f4ef0f93fd7d38c62612ff83f6f1f6709ce8cf63fb47c610d8706f53ff307f6aaa29af33f171a0d3b5847f23fd527eef5fd0af13f3f55ddb90dc8ef3f101c819001a2ed3f50e2dd2c25a1eb3fa29f84f6f4c2e93f1720d9d71805e83f755e044d6165e63f6b19d0a5c4e1e43f7883fa765c78e33fa67ecc376327e23f7f60f40832ede03f0f07b6437d90df3fa36bb2c3326edd3fb231c105d770db3ff902aad6ea95d93fa616f5391adbd73f6920027e393ed63f5278af8242bdd43f1b5f262f5256d33f886d9c13a607d23f096511349acfd03f4d1288f24d59cf3ff637918abe3acd3f9aa1b052dd40cb3f056e35752f69c93fcd01a20765b1c73f758dde235617c63f5065a3330099c43f130ab66a8334c33fe580ce6c20e8c13ff165311c36b2c03fdb6d7c1c7f22bf3f5af80109989999999999e93f120c0a0178111d4e1e68fa3dd73c1a0c0a01781160a6b8c4e436af3f22d0010a406766666666660a403433333333330b400000000000000c40cdcccccccccc0c409a99999999990d406766666666660e403433333333330f40000000000000104012450a01781240056e35752f69c93fcd01a20765b1c73f758dde235617c63f5065a3330099c43f130ab66a8334c33fe580ce6c20e8c13ff165311c36b2c03fdb6d7c1c7f22bf3f1a450a01781240056e35752f69c93fcd01a20765b1c73f758dde235617c63f5065a3330099c43f130ab66a8334c33fe580ce6c20e8c13ff165311c36b2c03fdb6d7c1c7f22bf3f
+\.
+
+
+--
+-- Data for Name: history; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.history (job_id, "position", generation, evaluations, best_loss) FROM stdin;
+949322d3-f8ae-4bba-b448-d75a5dc50784	0	0	40	0.009745462310007608
+949322d3-f8ae-4bba-b448-d75a5dc50784	1	1	120	0.009745462310007608
+949322d3-f8ae-4bba-b448-d75a5dc50784	2	2	200	0.009745462310007608
+949322d3-f8ae-4bba-b448-d75a5dc50784	3	2	208	0.009745462310007608
+949322d3-f8ae-4bba-b448-d75a5dc50784	4	2	216	1.9703563199153867e-06
+949322d3-f8ae-4bba-b448-d75a5dc50784	5	2	224	3.004122149917846e-12
+949322d3-f8ae-4bba-b448-d75a5dc50784	6	2	232	3.640715002009483e-20
+949322d3-f8ae-4bba-b448-d75a5dc50784	7	2	240	1.606090941736352e-29
+949322d3-f8ae-4bba-b448-d75a5dc50784	8	2	256	1.778672083967235e-09
+949322d3-f8ae-4bba-b448-d75a5dc50784	9	2	258	2.1040384051191994e-13
+949322d3-f8ae-4bba-b448-d75a5dc50784	10	2	260	2.5396911278378607e-19
+949322d3-f8ae-4bba-b448-d75a5dc50784	11	2	262	1.7626800130273283e-27
+949322d3-f8ae-4bba-b448-d75a5dc50784	12	2	266	1.7626800130273283e-27
+\.
+
+
+--
+-- Data for Name: job_data; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.job_data (job_id, specification) FROM stdin;
+949322d3-f8ae-4bba-b448-d75a5dc50784	\\x0a0866696e6973686564120b12090a017812042d6b2a781a190a016b12141212099a9999999999b93f1100000000000008402a0e0a017812090900000000000000403a9c0512c80200000000000000009a9999999999b93f9a9999999999c93f343333333333d33f9a9999999999d93f000000000000e03f343333333333e33f676666666666e63f9a9999999999e93fcdccccccccccec3f000000000000f03f9a9999999999f13f343333333333f33fcdccccccccccf43f676666666666f63f000000000000f83f9a9999999999f93f343333333333fb3fcdccccccccccfc3f676666666666fe3f0000000000000040cdcccccccccc00409a99999999990140676666666666024034333333333303400000000000000440cdcccccccccc04409a99999999990540676666666666064034333333333307400000000000000840cdcccccccccc08409a999999999909406766666666660a403433333333330b400000000000000c40cdcccccccccc0c409a99999999990d406766666666660e403433333333330f4000000000000010401ace020a017812c80200000000000000404ca26f902bd6fd3ffc79b15cc8d1fb3f6208635f4ef0f93fd9d38c62612ff83f711f6709ce8cf63fb67c610d8706f53ff607f6aaa29af33f191a0d3b5847f23fd727eef5fd0af13f4255ddb90dc8ef3f131c819001a2ed3f54e2dd2c25a1eb3fa59f84f6f4c2e93f1a20d9d71805e83f775e044d6165e63f6b19d0a5c4e1e43f7783fa765c78e33fab7ecc376327e23f8260f40832ede03f1507b6437d90df3fb06bb2c3326edd3fb331c105d770db3ff202aad6ea95d93fa316f5391adbd73f7320027e393ed63f5378af8242bdd43f155f262f5256d33f766d9c13a607d23ff96411349acfd03f361288f24d59cf3fe837918abe3acd3f77a1b052dd40cb3fd46d35752f69c93fa401a20765b1c73f4d8dde235617c63f2f65a3330099c43fe409b66a8334c33fab80ce6c20e8c13fb965311c36b2c03f866d7c1c7f22bf3f4a023001
+c985ff39-b4a6-4d20-abf5-1cc537dd64d9	\\x0a0772756e6e696e67120b12090a017812042d6b2a781a190a016b12141212099a9999999999b93f1100000000000008402a0e0a017812090900000000000000403a9c0512c80200000000000000009a9999999999b93f9a9999999999c93f343333333333d33f9a9999999999d93f000000000000e03f343333333333e33f676666666666e63f9a9999999999e93fcdccccccccccec3f000000000000f03f9a9999999999f13f343333333333f33fcdccccccccccf43f676666666666f63f000000000000f83f9a9999999999f93f343333333333fb3fcdccccccccccfc3f676666666666fe3f0000000000000040cdcccccccccc00409a99999999990140676666666666024034333333333303400000000000000440cdcccccccccc04409a99999999990540676666666666064034333333333307400000000000000840cdcccccccccc08409a999999999909406766666666660a403433333333330b400000000000000c40cdcccccccccc0c409a99999999990d406766666666660e403433333333330f4000000000000010401ace020a017812c80200000000000000404ca26f902bd6fd3ffc79b15cc8d1fb3f6208635f4ef0f93fd9d38c62612ff83f711f6709ce8cf63fb67c610d8706f53ff607f6aaa29af33f191a0d3b5847f23fd727eef5fd0af13f4255ddb90dc8ef3f131c819001a2ed3f54e2dd2c25a1eb3fa59f84f6f4c2e93f1a20d9d71805e83f775e044d6165e63f6b19d0a5c4e1e43f7783fa765c78e33fab7ecc376327e23f8260f40832ede03f1507b6437d90df3fb06bb2c3326edd3fb331c105d770db3ff202aad6ea95d93fa316f5391adbd73f7320027e393ed63f5378af8242bdd43f155f262f5256d33f766d9c13a607d23ff96411349acfd03f361288f24d59cf3fe837918abe3acd3f77a1b052dd40cb3fd46d35752f69c93fa401a20765b1c73f4d8dde235617c63f2f65a3330099c43fe409b66a8334c33fab80ce6c20e8c13fb965311c36b2c03f866d7c1c7f22bf3f4a090a02637318b8173002
+e9296d9b-a207-4fb7-8dd8-304a8491feb2	\\x0a06717565756564120b12090a017812042d6b2a781a190a016b12141212099a9999999999b93f1100000000000008402a0e0a017812090900000000000000403a9c0512c80200000000000000009a9999999999b93f9a9999999999c93f343333333333d33f9a9999999999d93f000000000000e03f343333333333e33f676666666666e63f9a9999999999e93fcdccccccccccec3f000000000000f03f9a9999999999f13f343333333333f33fcdccccccccccf43f676666666666f63f000000000000f83f9a9999999999f93f343333333333fb3fcdccccccccccfc3f676666666666fe3f0000000000000040cdcccccccccc00409a99999999990140676666666666024034333333333303400000000000000440cdcccccccccc04409a99999999990540676666666666064034333333333307400000000000000840cdcccccccccc08409a999999999909406766666666660a403433333333330b400000000000000c40cdcccccccccc0c409a99999999990d406766666666660e403433333333330f4000000000000010401ace020a017812c80200000000000000404ca26f902bd6fd3ffc79b15cc8d1fb3f6208635f4ef0f93fd9d38c62612ff83f711f6709ce8cf63fb67c610d8706f53ff607f6aaa29af33f191a0d3b5847f23fd727eef5fd0af13f4255ddb90dc8ef3f131c819001a2ed3f54e2dd2c25a1eb3fa59f84f6f4c2e93f1a20d9d71805e83f775e044d6165e63f6b19d0a5c4e1e43f7783fa765c78e33fab7ecc376327e23f8260f40832ede03f1507b6437d90df3fb06bb2c3326edd3fb331c105d770db3ff202aad6ea95d93fa316f5391adbd73f7320027e393ed63f5378af8242bdd43f155f262f5256d33f766d9c13a607d23ff96411349acfd03f361288f24d59cf3fe837918abe3acd3f77a1b052dd40cb3fd46d35752f69c93fa401a20765b1c73f4d8dde235617c63f2f65a3330099c43fe409b66a8334c33fab80ce6c20e8c13fb965311c36b2c03f866d7c1c7f22bf3f4a023003
+\.
+
+
+--
+-- Data for Name: jobs; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.jobs (number, id, owner, request_id, name, queue, state, revision, attempt, crashes, worker_id, cancel_requested, created_at, started_at, finished_at, error, progress) FROM stdin;
+1	949322d3-f8ae-4bba-b448-d75a5dc50784		\N	finished	fracid-jobs	SUCCEEDED	2	1	0	c2a386bb-6369-4cd1-92f5-ad790716374f	f	2026-12-24 18:17:00.654678+09	2026-12-24 18:17:00.693132+09	2026-12-24 18:17:00.769847+09		\\x0a04646f6e651002188a022170a59dbcec74613a2a0c0a016b113c1db3676966e63f
+3	e9296d9b-a207-4fb7-8dd8-304a8491feb2		\N	queued	fracid-jobs	QUEUED	0	0	0	\N	f	2026-12-24 18:17:00.835763+09	\N	\N		\N
+2	c985ff39-b4a6-4d20-abf5-1cc537dd64d9		\N	running	fracid-jobs	RUNNING	2	1	0	c2a386bb-6369-4cd1-92f5-ad790716374f	f	2026-12-24 18:17:00.810263+09	2026-12-24 18:17:00.86894+09	\N		\\x0a09736561726368696e67
+\.
+
+
+--
+-- Data for Name: results; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.results (job_id, objective, evaluations, sum_of_squares, summary) FROM stdin;
+949322d3-f8ae-4bba-b448-d75a5dc50784	trajectory	266	2.0541391007850941e-29	\\x0a2b0a016b113c1db3676966e63f1910be8f1934d2d23c221209291db3676966e63f114f1db3676966e63f28011100000000100afa391a0c0a0178115cccf15c7d80c93c208a022802391c950b7a5368a5c041c6cd68c77861a5c0510ae2d6a9bb83e5bf6ace020a0866696e6973686564120b12090a017812042d6b2a781a1b0a016b12161214099a9999999999b93f1100000000000008401801220e0a0178120909000000000000f03f2a0e0a017812090900000000000000403a101a030a0178280131000000000000000042110802100118012001299a9999999999c93f4ac5010a046175746f10283001380142150a09646973636f766572791208120673746561647942170a0a737465705f696e646578120909000000000000f83f42150a08626f756e64617279120912077265666c656374420f0a027061120909000000000000d03f42160a09616c7068615f6d6178120909000000000000f03f421b0a0e616c7068615f7363686564756c6512091207756e69666f726d42160a09616c7068615f6d696e120909000000000000000042120a08737465705f6c6177120612046c657679520b097b14ae47e17a743f10017205302e312e305a2509989999999999e93f120c0a0178111d4e1e68fa3dd73c1a0c0a01781160a6b8c4e436af3f
+\.
+
+
+--
+-- Data for Name: workers; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.workers (id, queue, host, process_id, slots, heartbeat_at) FROM stdin;
+c2a386bb-6369-4cd1-92f5-ad790716374f	fracid-jobs	retired.example	18160	1	2026-12-24 18:17:00.931201+09
+\.
+
+
+--
+-- Name: jobs_number_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.jobs_number_seq', 3, true);
+
+
+--
+-- Name: application_versions application_versions_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.application_versions
+    ADD CONSTRAINT application_versions_pkey PRIMARY KEY (version_id);
+
+
+--
+-- Name: application_versions application_versions_version_name_key; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.application_versions
+    ADD CONSTRAINT application_versions_version_name_key UNIQUE (version_name);
+
+
+--
+-- Name: dbos_migrations dbos_migrations_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.dbos_migrations
+    ADD CONSTRAINT dbos_migrations_pkey PRIMARY KEY (version);
+
+
+--
+-- Name: durable_object_state durable_object_state_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.durable_object_state
+    ADD CONSTRAINT durable_object_state_pkey PRIMARY KEY (application_name, object_name, object_id, key);
+
+
+--
+-- Name: event_dispatch_kv event_dispatch_kv_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.event_dispatch_kv
+    ADD CONSTRAINT event_dispatch_kv_pkey PRIMARY KEY (service_name, workflow_fn_name, key);
+
+
+--
+-- Name: external_objects external_objects_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.external_objects
+    ADD CONSTRAINT external_objects_pkey PRIMARY KEY (store_id, object_key);
+
+
+--
+-- Name: notifications notifications_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.notifications
+    ADD CONSTRAINT notifications_pkey PRIMARY KEY (message_uuid);
+
+
+--
+-- Name: operation_outputs operation_outputs_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.operation_outputs
+    ADD CONSTRAINT operation_outputs_pkey PRIMARY KEY (workflow_uuid, function_id);
+
+
+--
+-- Name: queues queues_name_key; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.queues
+    ADD CONSTRAINT queues_name_key UNIQUE (name);
+
+
+--
+-- Name: queues queues_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.queues
+    ADD CONSTRAINT queues_pkey PRIMARY KEY (queue_id);
+
+
+--
+-- Name: streams streams_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.streams
+    ADD CONSTRAINT streams_pkey PRIMARY KEY (workflow_uuid, key, "offset");
+
+
+--
+-- Name: workflow_events_history workflow_events_history_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_events_history
+    ADD CONSTRAINT workflow_events_history_pkey PRIMARY KEY (workflow_uuid, function_id, key);
+
+
+--
+-- Name: workflow_events workflow_events_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_events
+    ADD CONSTRAINT workflow_events_pkey PRIMARY KEY (workflow_uuid, key);
+
+
+--
+-- Name: workflow_input workflow_input_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_input
+    ADD CONSTRAINT workflow_input_pkey PRIMARY KEY (workflow_uuid);
+
+
+--
+-- Name: workflow_output workflow_output_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_output
+    ADD CONSTRAINT workflow_output_pkey PRIMARY KEY (workflow_uuid);
+
+
+--
+-- Name: workflow_schedules workflow_schedules_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_schedules
+    ADD CONSTRAINT workflow_schedules_pkey PRIMARY KEY (schedule_id);
+
+
+--
+-- Name: workflow_schedules workflow_schedules_schedule_name_key; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_schedules
+    ADD CONSTRAINT workflow_schedules_schedule_name_key UNIQUE (schedule_name);
+
+
+--
+-- Name: workflow_status workflow_status_pkey; Type: CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_status
+    ADD CONSTRAINT workflow_status_pkey PRIMARY KEY (workflow_uuid);
+
+
+--
+-- Name: alembic_version alembic_version_pkc; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.alembic_version
+    ADD CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num);
+
+
+--
+-- Name: checkpoints checkpoints_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.checkpoints
+    ADD CONSTRAINT checkpoints_pkey PRIMARY KEY (job_id);
+
+
+--
+-- Name: estimates estimates_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.estimates
+    ADD CONSTRAINT estimates_pkey PRIMARY KEY (job_id, name);
+
+
+--
+-- Name: full_results full_results_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.full_results
+    ADD CONSTRAINT full_results_pkey PRIMARY KEY (job_id);
+
+
+--
+-- Name: history history_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.history
+    ADD CONSTRAINT history_pkey PRIMARY KEY (job_id, "position");
+
+
+--
+-- Name: job_data job_data_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_data
+    ADD CONSTRAINT job_data_pkey PRIMARY KEY (job_id);
+
+
+--
+-- Name: jobs jobs_by_id; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.jobs
+    ADD CONSTRAINT jobs_by_id UNIQUE (id);
+
+
+--
+-- Name: jobs jobs_by_request; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.jobs
+    ADD CONSTRAINT jobs_by_request UNIQUE (owner, request_id);
+
+
+--
+-- Name: jobs jobs_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.jobs
+    ADD CONSTRAINT jobs_pkey PRIMARY KEY (number);
+
+
+--
+-- Name: results results_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.results
+    ADD CONSTRAINT results_pkey PRIMARY KEY (job_id);
+
+
+--
+-- Name: workers workers_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.workers
+    ADD CONSTRAINT workers_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: idx_application_versions_owner_timestamp; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_application_versions_owner_timestamp ON dbos.application_versions USING btree (application_name, version_timestamp DESC);
+
+
+--
+-- Name: idx_application_versions_timestamp; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_application_versions_timestamp ON dbos.application_versions USING btree (version_timestamp DESC);
+
+
+--
+-- Name: idx_external_objects_store_created_at; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_external_objects_store_created_at ON dbos.external_objects USING btree (store_id, created_at);
+
+
+--
+-- Name: idx_operation_outputs_completed_at_function_name_v2; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_operation_outputs_completed_at_function_name_v2 ON dbos.operation_outputs USING btree (completed_at_epoch_ms, function_name) INCLUDE (application_name);
+
+
+--
+-- Name: idx_operation_outputs_retention; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_operation_outputs_retention ON dbos.operation_outputs USING btree (retention_timestamp);
+
+
+--
+-- Name: idx_workflow_input_retention; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_input_retention ON dbos.workflow_input USING btree (retention_timestamp);
+
+
+--
+-- Name: idx_workflow_output_retention; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_output_retention ON dbos.workflow_output USING btree (retention_timestamp);
+
+
+--
+-- Name: idx_workflow_status_archive_pending; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_archive_pending ON dbos.workflow_status USING btree (application_name, completed_at, workflow_uuid) WHERE (archive_pending IS TRUE);
+
+
+--
+-- Name: idx_workflow_status_attributes; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_attributes ON dbos.workflow_status USING gin (attributes) WHERE (attributes IS NOT NULL);
+
+
+--
+-- Name: idx_workflow_status_completed_at; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_completed_at ON dbos.workflow_status USING btree (completed_at) WHERE (completed_at IS NOT NULL);
+
+
+--
+-- Name: idx_workflow_status_deadline_v2; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_deadline_v2 ON dbos.workflow_status USING btree (workflow_deadline_epoch_ms) WHERE ((status = ANY (ARRAY['ENQUEUED'::text, 'PENDING'::text, 'DELAYED'::text, 'SUSPENDED'::text])) AND (workflow_deadline_epoch_ms IS NOT NULL));
+
+
+--
+-- Name: idx_workflow_status_delayed; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_delayed ON dbos.workflow_status USING btree (delay_until_epoch_ms) WHERE (status = 'DELAYED'::text);
+
+
+--
+-- Name: idx_workflow_status_failed; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_failed ON dbos.workflow_status USING btree (status, created_at) WHERE (status = ANY (ARRAY['ERROR'::text, 'CANCELLED'::text, 'MAX_RECOVERY_ATTEMPTS_EXCEEDED'::text]));
+
+
+--
+-- Name: idx_workflow_status_forked_from; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_forked_from ON dbos.workflow_status USING btree (forked_from) WHERE (forked_from IS NOT NULL);
+
+
+--
+-- Name: idx_workflow_status_in_flight_v2; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_in_flight_v2 ON dbos.workflow_status USING btree (queue_name, status, priority, created_at) INCLUDE (application_name) WHERE (status = ANY (ARRAY['ENQUEUED'::text, 'PENDING'::text]));
+
+
+--
+-- Name: idx_workflow_status_object; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_object ON dbos.workflow_status USING btree (object_name, created_at) INCLUDE (application_name) WHERE (object_name IS NOT NULL);
+
+
+--
+-- Name: idx_workflow_status_object_id; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_object_id ON dbos.workflow_status USING btree (object_id, created_at) INCLUDE (application_name) WHERE (object_id IS NOT NULL);
+
+
+--
+-- Name: idx_workflow_status_parent_workflow_id; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_parent_workflow_id ON dbos.workflow_status USING btree (parent_workflow_id) WHERE (parent_workflow_id IS NOT NULL);
+
+
+--
+-- Name: idx_workflow_status_partition_dequeue_v3; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_partition_dequeue_v3 ON dbos.workflow_status USING btree (queue_name, status, queue_partition_key, priority, created_at, workflow_uuid) INCLUDE (application_name) WHERE ((status = ANY (ARRAY['ENQUEUED'::text, 'PENDING'::text])) AND (queue_partition_key IS NOT NULL));
+
+
+--
+-- Name: idx_workflow_status_pending; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_pending ON dbos.workflow_status USING btree (created_at) WHERE (status = 'PENDING'::text);
+
+
+--
+-- Name: idx_workflow_status_rate_limited; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_rate_limited ON dbos.workflow_status USING btree (queue_name, started_at_epoch_ms) WHERE (rate_limited = true);
+
+
+--
+-- Name: idx_workflow_status_schedule_name; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_schedule_name ON dbos.workflow_status USING btree (schedule_name) WHERE (schedule_name IS NOT NULL);
+
+
+--
+-- Name: idx_workflow_status_started_at; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_started_at ON dbos.workflow_status USING btree (started_at_epoch_ms) WHERE (started_at_epoch_ms IS NOT NULL);
+
+
+--
+-- Name: idx_workflow_status_suspended; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_status_suspended ON dbos.workflow_status USING btree (delay_until_epoch_ms) WHERE (status = 'SUSPENDED'::text);
+
+
+--
+-- Name: idx_workflow_topic; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX idx_workflow_topic ON dbos.notifications USING btree (destination_uuid, topic);
+
+
+--
+-- Name: uq_application_versions_owner_version; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE UNIQUE INDEX uq_application_versions_owner_version ON dbos.application_versions USING btree (application_name, version_name) WHERE (application_name IS NOT NULL);
+
+
+--
+-- Name: uq_application_versions_unclaimed_version; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE UNIQUE INDEX uq_application_versions_unclaimed_version ON dbos.application_versions USING btree (version_name) WHERE (application_name IS NULL);
+
+
+--
+-- Name: uq_workflow_status_dedup_id; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE UNIQUE INDEX uq_workflow_status_dedup_id ON dbos.workflow_status USING btree (queue_name, deduplication_id) WHERE (deduplication_id IS NOT NULL);
+
+
+--
+-- Name: workflow_status_created_at_index; Type: INDEX; Schema: dbos; Owner: -
+--
+
+CREATE INDEX workflow_status_created_at_index ON dbos.workflow_status USING btree (created_at);
+
+
+--
+-- Name: jobs_by_owner; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX jobs_by_owner ON public.jobs USING btree (owner, number);
+
+
+--
+-- Name: jobs_by_state; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX jobs_by_state ON public.jobs USING btree (state, owner, number);
+
+
+--
+-- Name: notifications dbos_notifications_trigger; Type: TRIGGER; Schema: dbos; Owner: -
+--
+
+CREATE TRIGGER dbos_notifications_trigger AFTER INSERT ON dbos.notifications FOR EACH ROW EXECUTE FUNCTION dbos.notifications_function();
+
+
+--
+-- Name: notifications notifications_destination_uuid_fkey; Type: FK CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.notifications
+    ADD CONSTRAINT notifications_destination_uuid_fkey FOREIGN KEY (destination_uuid) REFERENCES dbos.workflow_status(workflow_uuid) ON UPDATE CASCADE ON DELETE CASCADE;
+
+
+--
+-- Name: streams streams_workflow_uuid_fkey; Type: FK CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.streams
+    ADD CONSTRAINT streams_workflow_uuid_fkey FOREIGN KEY (workflow_uuid) REFERENCES dbos.workflow_status(workflow_uuid) ON UPDATE CASCADE ON DELETE CASCADE;
+
+
+--
+-- Name: workflow_events_history workflow_events_history_workflow_uuid_fkey; Type: FK CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_events_history
+    ADD CONSTRAINT workflow_events_history_workflow_uuid_fkey FOREIGN KEY (workflow_uuid) REFERENCES dbos.workflow_status(workflow_uuid) ON UPDATE CASCADE ON DELETE CASCADE;
+
+
+--
+-- Name: workflow_events workflow_events_workflow_uuid_fkey; Type: FK CONSTRAINT; Schema: dbos; Owner: -
+--
+
+ALTER TABLE ONLY dbos.workflow_events
+    ADD CONSTRAINT workflow_events_workflow_uuid_fkey FOREIGN KEY (workflow_uuid) REFERENCES dbos.workflow_status(workflow_uuid) ON UPDATE CASCADE ON DELETE CASCADE;
+
+
+--
+-- Name: checkpoints checkpoints_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.checkpoints
+    ADD CONSTRAINT checkpoints_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.jobs(id) ON DELETE CASCADE;
+
+
+--
+-- Name: estimates estimates_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.estimates
+    ADD CONSTRAINT estimates_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.jobs(id) ON DELETE CASCADE;
+
+
+--
+-- Name: full_results full_results_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.full_results
+    ADD CONSTRAINT full_results_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.jobs(id) ON DELETE CASCADE;
+
+
+--
+-- Name: history history_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.history
+    ADD CONSTRAINT history_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.jobs(id) ON DELETE CASCADE;
+
+
+--
+-- Name: job_data job_data_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_data
+    ADD CONSTRAINT job_data_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.jobs(id) ON DELETE CASCADE;
+
+
+--
+-- Name: results results_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.results
+    ADD CONSTRAINT results_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.jobs(id) ON DELETE CASCADE;
+
+
+--
+-- PostgreSQL database dump complete
+--
+
+\unrestrict dpQdUZGBpbSgilsrJDTyqy9tcKmTokZMrOBLfU5h4TkApYebmCwcEXz4kWIIkcp
+
