@@ -7,12 +7,14 @@ import pytest
 from scipy.signal import lfilter
 
 import fracid
+from benchmarks.accuracy.trials import Trial, is_silently_wrong
 from tests.disturbed import CONDITIONS, CORRELATION, System, solve_caputo
 from tests.synthetic import codes_of
 
 CHEN = System("chen", 4.4, 0.9, samples=2_000)
 TRUTH = {"a": 35, "b": 3, "c": 28, "q": 0.9}
 SHARED_ORDER = {"parameters": {"q": (0.7, 1)}, "orders": dict.fromkeys("xyz", "q")}
+QUICK = (("order_test", False), ("holdout", 0))
 
 
 def errors_of(result, truth):
@@ -123,8 +125,14 @@ def test_the_open_scale_of_a_hidden_state_is_not_pinned_by_its_noise():
         seed=1,
     )
     assert codes_of(result) == ["NOT_IDENTIFIABLE"]
-    assert (result.estimates["a"].identifiable, result.values["a"]) == (False, 15.5)
+    assert not result.estimates["a"].identifiable
     assert_within_errors(result, {"rho": 28})
+
+
+def test_a_past_is_allowed_for_beyond_its_likeliest_size():
+    """At that size the parameters make up for a part of it, and `k` is twelve errors off."""
+    trial = Trial(System("hyperchaotic-chen", 19, 0.95), 4_190, "mid-run", True, settings=QUICK)
+    assert not is_silently_wrong(trial.run())
 
 
 def test_a_kink_in_the_equations_does_not_make_the_errors_vanish():

@@ -29,8 +29,9 @@ def test_misra1a_gives_its_certified_values(measured_data):
     assert (b1.std_error, b2.std_error) == pytest.approx((2.7070075241, 7.2668688436e-6), rel=0.01)
 
 
-def test_a_free_order_that_hides_a_wrong_model_is_warned_of(measured_data):
-    result = fracid.fit(measured.supercapacitor(measured_data, (0.5, 1.5)), seed=1)
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_free_order_that_hides_a_wrong_model_is_warned_of(measured_data, seed):
+    result = fracid.fit(measured.supercapacitor(measured_data, (0.5, 1.5)), seed=seed)
     assert (result.values["order.v"], result.rmse["u"]) == pytest.approx((1.078, 0.0100), rel=0.01)
     assert "CORRELATED_RESIDUALS" in codes_of(result)
     assert (result.order_test.fractional, result.order_test.rival) == (

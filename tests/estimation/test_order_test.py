@@ -101,3 +101,42 @@ def test_correlated_residuals_must_give_a_larger_lead():
     result = fit(wavy, times, objective="trajectory")
     assert result.order_test.delta_bic > 10
     assert not result.order_test.fractional
+
+
+def test_leaks_that_differ_between_the_states_are_unmasked():
+    times, noise = np.linspace(0, 8, 120), np.random.default_rng(2).normal(0, 0.03, (2, 120))
+    leaks = np.array([[0.1], [-0.03]])
+    x, y = -np.expm1(-leaks * times) / leaks + noise
+    test = fracid.fit(
+        {"x": "a", "y": "b"},
+        {"t": times, "x": x, "y": y},
+        parameters=dict.fromkeys("ab", (0.1, 5)),
+        orders=dict.fromkeys("xy", (0.3, 1.5)),
+        initial=dict.fromkeys("xy", 0),
+        initial_slope=dict.fromkeys("xy", 0),
+        seed=1,
+    ).order_test
+    assert (test.fractional, test.rival) == (
+        False,
+        "ordinary with a rate and a leak for each state",
+    )
+
+
+def discharge(drop, start=3.0):
+    """An ordinary ramp that wanders, and that drops in its first samples as a switch closes."""
+    times, random = np.linspace(0, 10, 600), np.random.default_rng(0)
+    values = start - 0.2 * times + random.normal(0, 1e-3, 600).cumsum()
+    values += random.normal(0, 3e-4, 600) - drop * (1 - 0.3 ** np.arange(600))
+    return fit(values, times, model={"y": "-k"}, initial={"y": 3}, orders={"y": (0.5, 1.5)})
+
+
+@pytest.mark.parametrize(("drop", "start"), [(0.02, 3), (0.05, 3), (0, 3.02)])
+def test_a_glitch_at_the_start_or_a_wrong_initial_value_shows_no_order(drop, start):
+    test = discharge(drop, start).order_test
+    assert (test.fractional, test.delta_bic < 0) == (False, True)
+
+
+def test_a_past_beyond_belief_shows_the_model_to_be_wrong():
+    result = discharge(0.1)
+    assert "an unknown past of over 30 times" in result.warnings[0].message
+    assert not result.order_test.fractional

@@ -20,7 +20,7 @@ from fracid_identification.estimation.objectives.residuals import Residuals
 from fracid_identification.estimation.objectives.space import Space
 from fracid_identification.estimation.objectives.totals import solver_as_measured
 from fracid_identification.estimation.objectives.uncertainty import Shifts, Uncertainty
-from fracid_identification.estimation.problem import Problem
+from fracid_identification.estimation.problem import Problem, Record
 from fracid_identification.estimation.result import Noise, Result, Trajectory
 from fracid_identification.estimation.trajectories import as_trajectory
 from fracid_identification.solver.integrator import Integrator, Samples, Solver
@@ -174,6 +174,10 @@ class Objective(ABC):
         """By output: the factor by which it scatters more than was stated, beyond chance."""
         return {}
 
+    def implausible_noise(self, values: Floats) -> list[str]:
+        """As clauses: the disturbances that are too large to be anything but wrong equations."""
+        return []
+
     def for_problem(self, problem: Problem) -> Self:
         """The same objective of another model, on the same records."""
         fresh = self.of(problem, self.pool).formulation
@@ -183,9 +187,9 @@ class Objective(ABC):
         """The same without priors or any margin of safety, which a rival would not share."""
         return replace(self, informed=False) if self.priors else self
 
-    def relaxed(self, point: Floats) -> Floats:
-        """A start from which least squares can reach the minimum, even if that is far off."""
-        return point
+    def for_order_test(self) -> Self:
+        """The comparable one, with no freedom that an ordinary model could not have."""
+        return self.comparable()
 
     def solver(self, index: int, dynamics: Dynamics) -> Solver:
         """That of one record."""
@@ -327,11 +331,13 @@ class Objective(ABC):
         for index, record in enumerate(self.problem.records):
             within = int(record.times.searchsorted(record.start + self.horizon, side="right"))
             used = max(1, min(within, round(self.share * len(record.times))))
-            unscored = record.times.searchsorted(record.start + min(self.burn_in, record.span / 2))
-            weights.append(
-                self.formulation.weights(index, tuple(self.scales), int(unscored))[:used]
-            )
+            unscored = self.unscored(record)
+            weights.append(self.formulation.weights(index, tuple(self.scales), unscored)[:used])
         return tuple(weights)
+
+    def unscored(self, record: Record) -> int:
+        """How many of its first samples are left out."""
+        return int(record.times.searchsorted(record.start + min(self.burn_in, record.span / 2)))
 
     @cached_property
     def samples(self) -> tuple[Samples, ...]:

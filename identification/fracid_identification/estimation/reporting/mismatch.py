@@ -35,6 +35,7 @@ def find_mismatch(
         return []
     return [
         *predictable_errors(objective, goodness.fitted, residuals),
+        *objective.implausible_noise(values),
         *_unlike_the_record(objective, values, goodness, noise),
     ]
 

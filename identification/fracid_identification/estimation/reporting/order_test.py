@@ -61,7 +61,7 @@ def judge_order(
     mismatch: Sequence[str],
 ) -> Verdict:
     claimed = tuple(name for name, each in estimates.items() if _looks_fractional(each))
-    objective = polished.objective.comparable()
+    objective = polished.objective.for_order_test()
     values = dict(zip(objective.space.names, objective.space.values(polished.minimum), strict=True))
     orders = _estimated_orders(objective, values)
     if not (orders and run.problem.fit.order_test):
@@ -145,16 +145,12 @@ def _fit_rival(
     space = objective.space
     leak, rate, own = (np.isin(space.names, n) for n in ([LEAK], [RATE], rival.own_leaks))
 
-    def point(extras: Mapping[str, float]) -> Floats:
-        known = {**values, **dict.fromkeys(rival.own_leaks, 0.0), **extras}
-        defaults = zip(space.names, space.values(space.centre), strict=True)
-        chosen = np.array([known.get(name, default) for name, default in defaults])
-        return space.points(chosen.clip(*space.value_bounds))
-
-    bare, free = point({LEAK: 0.0, RATE: 1.0}), objective.fitted & ~own
-    starts = objective.relaxed(np.array([point(rival.mimic), bare]))
-    led = work_up_from_opening(run, objective, starts, free, "diagnose")
-    fitted = _fit(run, objective, np.unique(np.vstack([starts, led]), axis=0), free)
+    known = {**values, **dict.fromkeys(rival.own_leaks, 0.0), LEAK: 0.0, RATE: 1.0}
+    defaults = zip(space.names, space.values(space.centre), strict=True)
+    chosen = np.array([known.get(name, default) for name, default in defaults])
+    bare, free = space.points(chosen.clip(*space.value_bounds)), objective.fitted & ~own
+    led = work_up_from_opening(run, objective, bare[None], free, "diagnose")
+    fitted = _fit(run, objective, np.unique(np.vstack([bare, led]), axis=0), free)
     yield "with a leak and a rate", fitted, free
     if own.any():
         each = _fit(run, objective, fitted.best, free | own)
@@ -162,7 +158,7 @@ def _fit_rival(
 
     for words, held in (("with a leak", rate), ("", leak)):
         free, starts = free & ~held, np.array([np.where(held, bare, fitted.best), bare])
-        fitted = _fit(run, objective, objective.relaxed(starts), free)
+        fitted = _fit(run, objective, starts, free)
         yield words, fitted, free
 
 
@@ -174,10 +170,7 @@ def _at_the_fine_step(
     behind = min(deviance, coarse.deviances[0]) - to_beat
     if behind > max(_FAR_BEHIND, abs(deviance - coarse.deviances[0]) / _STEP_SHARE):
         return deviance
-    starts = [coarse.best]
-    if not deviance < coarse.deviances[0] + _FAR_BEHIND:  # the new step has lost the record
-        starts.append(fine.relaxed(coarse.best))
-    return float(_fit(run, fine, np.unique(starts, axis=0), free).deviances[0])
+    return float(_fit(run, fine, coarse.best, free).deviances[0])
 
 
 def _fit(run: Run, objective: Objective, starts: Floats, free: Flags) -> Refined:

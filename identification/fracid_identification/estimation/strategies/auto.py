@@ -116,10 +116,10 @@ def _with_or_without_noise(
     if gain < EVIDENCE / 2:
         return plain, "noise would fit the record hardly better"
     # Noise that fits far better but still leaves a pattern only disguises a wrong model.
-    paths = measure_goodness(
-        steered.objective, steered.objective.space.values(steered.point)
-    ).fitted
+    values = steered.objective.space.values(steered.point)
+    paths = measure_goodness(steered.objective, values).fitted
     run.mismatch += predictable_errors(steered.objective, paths, innovations)
+    run.mismatch += steered.objective.implausible_noise(values)
     if run.mismatch or innovations.correlations():
         return plain, "noise would not explain the pattern in its residuals"
     return polish(run, steered), "it explains the pattern in the free-running fit's residuals"

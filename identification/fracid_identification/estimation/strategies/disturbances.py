@@ -22,10 +22,8 @@ from fracid_identification.estimation.running.run import Run
 
 _SEARCHED_TIMESCALES, _SEARCHED_SAMPLES = 60, 1_000
 """The search takes the longer of these: enough periods to visit most of an attractor."""
-_TRANSIENT = 6
-"""In timescales: a period, within which the hidden states follow the record."""
-_TRANSIENT_SHARE = 0.1
-"""Of a short record, the most that the search can spare."""
+_INITIAL_TIMESCALES = 12
+"""Two periods, after which the record says no more about its initial state."""
 _ITERATIONS, _TOLERANCE = 40, 0.1
 """The process noise may have three decades to fall; a third of a standard error is near enough."""
 EVIDENCE = 9.0
@@ -35,8 +33,8 @@ _SIMPLIFICATIONS = (
     (partial(replace, remembers=False), 2.0),
 )
 """A past is kept on little evidence: it costs only precision, where its neglect costs bias."""
-_INITIAL_STARTS, _INITIAL_STREAM = 7, 1_000
-"""Random ones beside the guess: a hidden state's mirror image is often a false minimum."""
+_RESTARTS = 7
+"""With the point itself, they fill a tile of the solver."""
 _COMPARING_TOLERANCE = 1.0
 """A deviance, far below the gap between a true minimum and a false one."""
 _STEADY = 1e-3
@@ -62,11 +60,13 @@ def fit_noise(run: Run, whole: FilterObjective, minima: Floats) -> tuple[FilterO
         tolerance=_COMPARING_TOLERANCE,
     ).best
     if initial.any():
-        point = _find_initial_state(run, whole, whole.relaxed(point))
+        run.tracker.stage = "finding the initial state"
+        opening = _opening(whole, _INITIAL_TIMESCALES, 0)
+        point = _refine(run, opening, point, initial).best
     run.tracker.stage = "estimating the noise"
     point = _refine(run, replace(whole, horizon=settled.horizon), point).best
     judged = _opening(whole, _SEARCHED_TIMESCALES, _JUDGED_SAMPLES)
-    point = _with_measured_sizes(judged, judged.with_likeliest_process(point))
+    point = judged.with_likeliest_process(point)
     # A past may show only late in a record. Process noise can stand in for it, as a false minimum.
     past = np.isin(judged.space.names, [PAST])
     point = np.where(past, np.maximum(point, judged.space.centre), point)
@@ -100,18 +100,6 @@ def _choose_variant(
     return objective, refined.best
 
 
-def _find_initial_state(run: Run, whole: FilterObjective, point: Floats) -> Floats:
-    """A filter that doubts the start corrects most of its error, which smooths the surface."""
-    run.tracker.stage = "finding the initial state"
-    space, initial = whole.space, whole.space.having("initial")
-    random = np.random.default_rng((run.problem.seed, _INITIAL_STREAM))
-    drawn = random.uniform(space.lower, space.upper, (_INITIAL_STARTS, len(point)))
-    starts = np.vstack([point, np.where(hidden_starts(space), drawn, point)])
-    opening = _opening(whole, 2 * _TRANSIENT, 0)
-    starts = _refine(run, replace(opening, diffuse=True), np.unique(starts, axis=0), initial).points
-    return _refine(run, opening, starts, initial).best
-
-
 def _resized_and_restarted(objective: Objective, point: Floats) -> Floats:
     """With measured sizes, and the best of its own hidden starts and some places along its path.
 
@@ -119,13 +107,13 @@ def _resized_and_restarted(objective: Objective, point: Floats) -> Floats:
     """
     space, hidden = objective.space, hidden_starts(objective.space)
     values = space.values(point)
-    starts = np.tile(space.values(_with_measured_sizes(objective, point)), (1 + _INITIAL_STARTS, 1))
+    starts = np.tile(space.values(_with_measured_sizes(objective, point)), (1 + _RESTARTS, 1))
     for dynamics, solver in zip(objective.problem.dynamics, objective.solvers, strict=True):
         for start, series in zip(
             dynamics.initial.values(), solver.path(values).states, strict=True
         ):
             own = hidden & [start == (name,) for name in space.names]
-            rows = np.linspace(0, len(series) - 1, 1 + _INITIAL_STARTS).astype(int)
+            rows = np.linspace(0, len(series) - 1, 1 + _RESTARTS).astype(int)
             starts[1:, own] = series[rows[1:], None]
     points = space.points(starts.clip(*space.value_bounds))
     best: Floats = points[objective.losses(points).argmin()]
@@ -140,11 +128,8 @@ def hidden_starts(space: Space) -> Flags:
 
 def settled_opening(whole: FilterObjective) -> FilterObjective:
     """The variant that needs no initial state, on the part of the record that is searched."""
-    problem, guessed = whole.problem, whole.space.having("initial").any()
-    shortest = min(record.span for record in problem.records)
-    burn_in = min(_TRANSIENT * problem.timescale, _TRANSIENT_SHARE * shortest) if guessed else 0.0
     opening = _opening(whole, _SEARCHED_TIMESCALES, _SEARCHED_SAMPLES)
-    return replace(opening, diffuse=True, remembers=False, burn_in=burn_in)
+    return replace(opening, diffuse=True, remembers=False)
 
 
 def _opening(whole: FilterObjective, timescales: float, samples: int) -> FilterObjective:

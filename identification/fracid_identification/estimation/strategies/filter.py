@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from fracid_identification.arrays import Floats
-from fracid_identification.estimation.objectives.filter.gauge import find_gauge
 from fracid_identification.estimation.objectives.filter.objective import FilterObjective
 from fracid_identification.estimation.objectives.space import Space
 from fracid_identification.estimation.optimization.global_search import Minimum, search_globally
@@ -16,27 +15,13 @@ from fracid_identification.estimation.strategies.disturbances import (
     settled_opening,
 )
 
-_OFF_CENTRE = 0.05
-"""Of its bounds. At the centre of a symmetric system the hidden states may never show."""
 _DISTINCT, _MOST_MINIMA = 0.1, 8
 """Minima differ if some unknown does by that share of its bounds; the best few are followed."""
 
 
 def search_filter(run: Run, whole: FilterObjective) -> Minimum | None:
     """A point near the minimum, on the variant that suits it; None if every candidate diverges."""
-    space, part = whole.space, settled_opening(whole)
-    gauge = find_gauge(part, _base(space))[0] if run.problem.search.adaptive else ()
-    found = _find_dynamics(run, replace(whole, gauge=gauge))
-    if gauge:
-        # The centre of the bounds may be a special point, or no place to hold a parameter at.
-        needed, involved = find_gauge(part, found.point) if found else ((), np.empty(0, np.int64))
-        if found and len(needed) == len(gauge) and not space.at_bounds(found.point)[involved].any():
-            run.decide(
-                f"Other unknowns can undo any change in {', '.join(gauge)}: held as a gauge."
-            )
-            whole = replace(whole, gauge=gauge)
-        else:
-            found = _find_dynamics(run, whole)
+    found = _find_dynamics(run, whole)
     return found and Minimum(*fit_noise(run, whole, _distinct(whole.space, found)), found.confirmed)
 
 
@@ -59,7 +44,7 @@ def _find_dynamics(run: Run, whole: FilterObjective) -> Minimum | None:
     The filter corrects the start, but from the wrong side of a singularity in what the outputs see
     it never finds the hidden states. So their starts are searched too.
     """
-    space, base = whole.space, _base(whole.space)
+    space, base = whole.space, whole.space.centre
     free = space.having("parameter", "order") & whole.fitted | hidden_starts(space)
     rough = replace(settled_opening(whole), searching=True, correlated=False)
     if not free.any():
@@ -74,7 +59,3 @@ def _distinct(space: Space, found: Minimum) -> Floats:
         if (np.abs(point - distinct) > apart * space.widths).any(axis=1).all():
             distinct.append(point)
     return np.array(distinct[:_MOST_MINIMA])
-
-
-def _base(space: Space) -> Floats:
-    return space.centre + np.where(hidden_starts(space), _OFF_CENTRE * space.widths, 0)

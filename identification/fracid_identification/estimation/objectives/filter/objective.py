@@ -1,5 +1,6 @@
 """The likelihood of the measurements, with noise in the dynamics and a past before the record."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,7 +29,7 @@ from fracid_identification.estimation.objectives.normal_equations import (
 from fracid_identification.estimation.objectives.objective import Objective
 from fracid_identification.estimation.objectives.residuals import CLOSE, Residuals
 from fracid_identification.estimation.objectives.uncertainty import Shifts, Uncertainty
-from fracid_identification.estimation.problem import Problem
+from fracid_identification.estimation.problem import Problem, Record
 from fracid_identification.estimation.result import Noise, Result, Trajectory
 from fracid_identification.models.evaluation import evaluate
 from fracid_identification.models.expression import Apply, Expression, names_in
@@ -44,6 +45,8 @@ _RUNGS = 7
 _CAUTION, _CAUTIOUS_RATE_RATIO = 8.0, 8.0
 """One past leaves like signs in all the modes, so their likeliest prior shrinks it, and the
 parameters make up the rest. A wide prior on close modes leaves them unbiased."""
+_OPENING, _OPENING_SHARE = 10, 0.05
+"""The lesser of these samples is left out of the order test."""
 _SHIFT = 1e-3
 """In standard errors: small enough to act linearly."""
 _SEARCH_MEMORY = 3
@@ -74,10 +77,10 @@ class FilterObjective(Objective):
     """A factor on the least process noise."""
     diffuse: bool = False
     """Whether the initial state is only a guess, which the filter corrects."""
+    impartial: bool = False
+    """Whether the first samples are left out, and a stated initial state is doubted."""
     searching: bool = False
     """A cheaper filter, with no need for the levels to be right but only their ratios."""
-    gauge: tuple[str, ...] = ()
-    """Parameters that are held, since the others can undo any change in them."""
     shifts: Shifts | None = None
     """The errors of the estimates, for the bands to allow for."""
 
@@ -138,12 +141,17 @@ class FilterObjective(Objective):
             replace(super().comparable(), cautious=False) if self.cautious else super().comparable()
         )
 
-    def relaxed(self, point: Floats) -> Floats:
-        """A filter that trusts a wrong model loses the record, and its likelihood is then chaos."""
-        return np.where(self._process, np.maximum(point, np.log(_FORGIVING_PROCESS)), point)
+    def for_order_test(self) -> Self:
+        """An order and its past can absorb a glitch at the start, or a wrong initial value."""
+        return replace(self.comparable(), impartial=True)
+
+    def unscored(self, record: Record) -> int:
+        if self.impartial:
+            return min(_OPENING, math.ceil(_OPENING_SHARE * (len(record.times) - 1)))
+        return super().unscored(record)
 
     def with_likeliest_process(self, point: Floats) -> Floats:
-        """The best of a few levels of process noise, from its floor to that of a relaxed start.
+        """The best of a few levels of process noise, from its floor to a forgiving one.
 
         What sufficed for one part of a record may lose the next, and no slope leads back from that.
         """
@@ -175,14 +183,17 @@ class FilterObjective(Objective):
         held = [*map(size_of, states), *([PROCESS] if self.separate else map(process_of, states))]
         held += [] if self.correlated else map(correlation_of, self.problem.outputs)
         held += [] if self.remembers and not self.cautious else [PAST]
-        return ~np.isin(self.space.names, [*held, *self.gauge])
+        return ~np.isin(self.space.names, held)
 
     @cached_property
     def samples(self) -> tuple[Samples, ...]:
-        return tuple(
-            each._replace(measured=self.problem.noise.compared(record.measured[: len(each.times)]))
-            for each, record in zip(super().samples, self.problem.records, strict=True)
-        )
+        samples = []
+        for each, record in zip(super().samples, self.problem.records, strict=True):
+            measured = self.problem.noise.compared(record.measured[: len(each.times)])
+            if self.impartial:
+                measured = np.where(each.weights > 0, measured, np.nan)
+            samples.append(each._replace(measured=measured))
+        return tuple(samples)
 
     @cached_property
     def solvers(self) -> tuple[FilterSolver, ...]:
@@ -191,7 +202,10 @@ class FilterObjective(Objective):
     def solver(self, index: int, dynamics: Dynamics) -> FilterSolver:
         problem, levels, record = self.problem, self.active, self.problem.records[index]
         unknown = set(problem.unknowns)
-        guessed = [s for s, start in dynamics.initial.items() if unknown & set(names_in(start))]
+        doubted = {
+            state: self.diffuse if unknown & set(names_in(start)) else self.impartial
+            for state, start in dynamics.initial.items()
+        }
         measured = record.times[~np.isnan(record.measured).all(axis=1)]
         span = float(measured[-1] - record.start) or record.span
         memory = span * (_MEMORY_WITH_A_PAST if levels.past else _MEMORY)
@@ -206,7 +220,7 @@ class FilterObjective(Objective):
             ),
             correlated=bool(levels.correlation),
             process=levels.process,
-            start={s: size for s, size in levels.sizes.items() if self.diffuse and s in guessed},
+            start={s: size for s, size in levels.sizes.items() if doubted.get(s)},
             past=levels.past,
             sizes=levels.sizes,
             timescale=problem.timescale,
@@ -282,6 +296,15 @@ class FilterObjective(Objective):
                 for levels, names in zip(self.active, owners, strict=True)
             )
         )
+
+    def implausible_noise(self, values: Floats) -> list[str]:
+        """A past can stand in for any slow misfit, if it may be large enough."""
+        past = np.isin(self.space.names, [PAST]) & bool(self.active.past)
+        return [
+            f"it needs an unknown past of over {most:.0f} times the spread of its states"
+            for level, most in zip(values[past], self.space.value_bounds[1, past], strict=True)
+            if np.isclose(level, most)
+        ]
 
     def noise_samples(self, values: Floats) -> dict[str, Floats]:
         scope = {name: np.array([v]) for name, v in self.problem.dynamics[0].constants.items()}
