@@ -48,7 +48,8 @@ def test_a_stored_database_is_read_and_its_jobs_in_flight_are_finished(request, 
     specifications = dict(cluster.rows("SELECT job_id, specification FROM job_data"))
     [(result,)] = cluster.rows("SELECT result FROM full_results")
     stored = dict(cluster.rows("SELECT name, value FROM estimates"))
-    with connected(cluster.start("serve").listening().address) as calls:
+    server = cluster.start("serve", FRACID_TAKEOVER_SECONDS="1")
+    with connected(server.listening().address) as calls:
         jobs = {job.name: calls.get(job, view=api.JOB_VIEW_FULL) for job in calls.page().jobs}
         finished = jobs["finished"]
         assert estimates(finished) == stored == {"k": pytest.approx(RATE, rel=1e-3)}
