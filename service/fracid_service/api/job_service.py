@@ -55,6 +55,8 @@ class JobService:
         try:
             job = self._store.add(submission, self._queue.enqueue, self._settings.max_queued_jobs)
         except EncodingError as error:
+            if spec.name.isascii() and (request_id or "").isascii():
+                raise  # It is the owner's name, which the caller cannot change.
             raise InputError(
                 "request_id" if spec.name.isascii() else "name",
                 f"the server's database cannot hold it: {error}; keep the name and the request "

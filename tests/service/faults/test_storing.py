@@ -13,7 +13,7 @@ from fracid_service.programs import embedded
 from fracid_service.settings import Settings
 from fracid_storage.database import Database
 from fracid_storage.records import Outcome, State
-from tests.servers import wait_for
+from tests.servers import running_server, wait_for
 from tests.service.calls import RATE, connected, decay, estimates, refused
 
 ALPHA = "\N{GREEK SMALL LETTER ALPHA}"
@@ -94,6 +94,19 @@ def test_a_latin1_database_gives_whole_results_and_refuses_a_name_that_it_lacks(
         assert "LATIN1" in caught.value.details()
         with refused(StatusCode.INVALID_ARGUMENT, "request_id"):
             calls.submit(decay(), request_id=ALPHA)
+
+
+def test_an_owner_that_latin1_lacks_is_not_blamed_on_the_job(postgres):
+    token = "a-token-of-some-length"
+    variables = {"FRACID_TOKENS": f"{ALPHA}:{token}", "FRACID_WORKERS": "0"}
+    with (
+        running_server(postgres.new_database("LATIN1"), environment=variables, forked=True) as one,
+        connected(one.address) as calls,
+        refused(StatusCode.FAILED_PRECONDITION) as caught,
+    ):
+        bearer = [("authorization", f"Bearer {token}")]
+        calls.stub.SubmitJob(api.SubmitJobRequest(spec=decay()), metadata=bearer)
+    assert "LATIN1" in caught.value.details()
 
 
 def test_a_url_without_a_name_means_the_default_database_and_makes_no_other(postgres, monkeypatch):
