@@ -12,7 +12,7 @@ export function drawConvergence(figure) {
   const [low, high] = [Math.min(...losses), Math.max(...losses)];
   const [first, last] = [points[0][0], points.at(-1)[0]];
   const scale = low > 0 && high > 10 * low ? Math.log : (loss) => loss;
-  const place = (value, from, to) => SIZE * (to > from ? (value - from) / (to - from) : 0.5);
+  const place = (value, from, to) => SIZE * (to > from ? (value - from) / (to - from) : 0);
   const placed = points.map(([count, loss]) => [
     place(count, first, last),
     SIZE - place(scale(loss), scale(low), scale(high)),
@@ -22,9 +22,9 @@ export function drawConvergence(figure) {
   figure.querySelector(".last").setAttribute("d", `M${placed.at(-1)}h0`);
   const ticks = {
     low: low.toPrecision(DIGITS),
-    high: high.toPrecision(DIGITS),
+    high: high > low ? high.toPrecision(DIGITS) : "",
     first: first.toLocaleString("en"),
-    last: last.toLocaleString("en"),
+    last: last > first ? last.toLocaleString("en") : "",
   };
   for (const tick of figure.querySelectorAll("[data-tick]")) {
     tick.textContent = ticks[tick.dataset.tick];
