@@ -20,7 +20,7 @@ from tests.disturbed import CONDITIONS, System
 Outcomes = Mapping[Trial, dict[str, Any]]
 Rows = Iterator[Sequence[object]]
 
-FIRST_SEED = 5_000
+FIRST_SEED = 6_000
 """The methods were developed on lower seeds."""
 DURATIONS = {
     **{"financial": 230, "lorenz": 30, "chen": 11, "lu": 20, "rossler": 200, "liu": 76},

@@ -140,3 +140,10 @@ def test_a_past_beyond_belief_shows_the_model_to_be_wrong():
     result = discharge(0.1)
     assert "an unknown past of over 30 times" in result.warnings[0].message
     assert not result.order_test.fractional
+
+
+def test_rivals_that_diverge_from_the_fits_own_values_are_fitted_all_the_same():
+    record = System("rossler", 200).record(5_000)
+    orders = dict.fromkeys("xyz", (0.7, 1))
+    data = {"t": record["t"], "x": record["x"]}
+    assert fracid.fit("rossler", data, orders=orders, holdout=0, seed=5_000).order_test.fractional

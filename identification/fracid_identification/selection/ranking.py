@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from fracid_identification.estimation.reporting.criteria import STRONG_EVIDENCE
 from fracid_identification.estimation.result import FitWarning, Ranked, Result
 from fracid_identification.selection.resolve import Selection
 from fracid_identification.selection.standing import Standing, warns
 
-_CLEARLY = 6.0
-"""A difference in BIC that is strong evidence: odds of twenty to one (Kass and Raftery, 1995)."""
 _STOPPED = FitWarning(
     "RANKING_INCOMPLETE",
     "The selection was stopped, so these are only the fits so far, and none has a weight. The "
@@ -82,11 +81,12 @@ def _incomplete(ranking: Sequence[Ranked]) -> Iterator[FitWarning]:
 def _uncertain(ranking: Sequence[Ranked]) -> Iterator[FitWarning]:
     best, *others = (entry for entry in ranking if entry.bic is not None)
     lowest = best.bic or 0.0
-    if close := [entry.name for entry in others if (entry.bic or 0.0) < lowest + _CLEARLY]:
+    if close := [entry.name for entry in others if (entry.bic or 0.0) < lowest + STRONG_EVIDENCE]:
         yield FitWarning(
             "RANKING_UNCERTAIN",
             f"The record does not clearly tell {best.name} from {', '.join(close)}: the lead is "
-            f"under {_CLEARLY:g} in BIC. Report them together, or add data on which they differ.",
+            f"under {STRONG_EVIDENCE:g} in BIC. Report them together, or add data on which they "
+            "differ.",
         )
     if unsettled := [entry.name for entry in others if warns(entry.result, "NOT_CONVERGED")]:
         yield FitWarning(
@@ -110,7 +110,7 @@ def _upset(standings: Sequence[Standing], best: Standing) -> Iterator[FitWarning
         return
     for each in standings:
         led = each.first_bic is not None and each.first_bic < first
-        if led and each.bic is not None and each.bic >= final + _CLEARLY:
+        if led and each.bic is not None and each.bic >= final + STRONG_EVIDENCE:
             yield FitWarning(
                 "RANKING_UNCERTAIN",
                 f"{each.job.name} led {best.job.name} until they were fitted alike, so the order "

@@ -191,6 +191,10 @@ class Objective(ABC):
         """The comparable one, with no freedom that an ordinary model could not have."""
         return self.comparable()
 
+    def relaxed(self, point: Floats) -> Floats:
+        """A start from which least squares can reach the minimum, even if that is far off."""
+        return point
+
     def solver(self, index: int, dynamics: Dynamics) -> Solver:
         """That of one record."""
         record, samples = self.problem.records[index], self.samples[index]

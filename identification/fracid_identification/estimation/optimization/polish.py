@@ -157,13 +157,18 @@ def _halve(
 
 
 def _refit(run: Run, finer: Objective, point: Floats, deviance: float) -> Refined:
-    """A new step can move a sensitive solution out of its basin; continuation finds it again."""
+    """A new step can move a sensitive solution out of its basin, or make a filter lose the record.
+
+    A relaxed start, and continuation where the objective has it, find the minimum again.
+    """
     refined = refine(run, finer, point, "estimate")
     if refined.deviances[0] < deviance + _RESHAPED * finer.counts.sum():
         return refined
-    if not finer.continuation_horizons():
+    anew = finer.relaxed(point)
+    if finer.continuation_horizons():
+        anew = continue_horizon(run, finer, anew[None], finer.space.everything).best
+    elif np.array_equal(anew, point):
         return refined
-    anew = continue_horizon(run, finer, point[None], finer.space.everything).best
     return refine(run, finer, np.array([refined.best, anew]), "estimate")
 
 

@@ -7,6 +7,9 @@ from fracid_identification.estimation.objectives.objective import Objective
 from fracid_identification.estimation.objectives.residuals import Residuals
 from fracid_identification.estimation.running.run import Run
 
+STRONG_EVIDENCE = 6.0
+"""A difference in BIC that gives odds of twenty to one (Kass and Raftery, 1995)."""
+
 
 def information_criteria(
     run: Run, objective: Objective, point: Floats, residuals: Residuals

@@ -13,16 +13,15 @@ from fracid_identification.estimation.objectives.residuals import Residuals
 from fracid_identification.estimation.optimization.continuation import work_up_from_opening
 from fracid_identification.estimation.optimization.polish import Polished
 from fracid_identification.estimation.optimization.refinement import Refined, refine
+from fracid_identification.estimation.reporting.criteria import STRONG_EVIDENCE
 from fracid_identification.estimation.reporting.rivals import LEAK, RATE, Rival, make_rival
 from fracid_identification.estimation.result import Estimate, OrderTest
 from fracid_identification.estimation.running.run import Run
 from fracid_identification.models.evaluation import evaluate
 from fracid_identification.models.expression import names_in
 
-_CLEARLY = 6.0
-"""A difference in BIC that is strong evidence: odds of twenty to one (Kass and Raftery, 1995)."""
 _FITS_BETTER = 2
-"""Times that margin in deviance, by which a rival shows the equations to be wrong."""
+"""Times the margin in deviance, by which a rival shows the equations to be wrong."""
 _NEARER_TWO = 1.2
 """A damped oscillator can pass for an order as low as this."""
 _WHOLE = 1e-4
@@ -75,7 +74,7 @@ def judge_order(
         return Verdict(OrderTest(False, None, "ordinary"), claimed, mismatch)
 
     # Correlated residuals repeat their evidence, and a likelihood counts every repeat.
-    margin = _CLEARLY * residuals.redundancy
+    margin = STRONG_EVIDENCE * residuals.redundancy
     beaten = lead < -margin and best.deviance < deviance - _FITS_BETTER * margin
     # The plain rival is a case of the model, and only a false minimum is far behind it.
     beaten = beaten and (best.amended or -lead > _FAR_BEHIND * residuals.redundancy)
@@ -145,12 +144,16 @@ def _fit_rival(
     space = objective.space
     leak, rate, own = (np.isin(space.names, n) for n in ([LEAK], [RATE], rival.own_leaks))
 
-    known = {**values, **dict.fromkeys(rival.own_leaks, 0.0), LEAK: 0.0, RATE: 1.0}
-    defaults = zip(space.names, space.values(space.centre), strict=True)
-    chosen = np.array([known.get(name, default) for name, default in defaults])
-    bare, free = space.points(chosen.clip(*space.value_bounds)), objective.fitted & ~own
-    led = work_up_from_opening(run, objective, bare[None], free, "diagnose")
-    fitted = _fit(run, objective, np.unique(np.vstack([bare, led]), axis=0), free)
+    def point(extras: Mapping[str, float]) -> Floats:
+        known = {**values, **dict.fromkeys(rival.own_leaks, 0.0), **extras}
+        defaults = zip(space.names, space.values(space.centre), strict=True)
+        chosen = np.array([known.get(name, default) for name, default in defaults])
+        return space.points(chosen.clip(*space.value_bounds))
+
+    bare, free = point({LEAK: 0.0, RATE: 1.0}), objective.fitted & ~own
+    starts = objective.relaxed(np.array([point(rival.mimic), bare]))
+    led = work_up_from_opening(run, objective, starts, free, "diagnose")
+    fitted = _fit(run, objective, np.unique(np.vstack([starts, led]), axis=0), free)
     yield "with a leak and a rate", fitted, free
     if own.any():
         each = _fit(run, objective, fitted.best, free | own)
@@ -158,7 +161,7 @@ def _fit_rival(
 
     for words, held in (("with a leak", rate), ("", leak)):
         free, starts = free & ~held, np.array([np.where(held, bare, fitted.best), bare])
-        fitted = _fit(run, objective, starts, free)
+        fitted = _fit(run, objective, objective.relaxed(starts), free)
         yield words, fitted, free
 
 
@@ -170,7 +173,10 @@ def _at_the_fine_step(
     behind = min(deviance, coarse.deviances[0]) - to_beat
     if behind > max(_FAR_BEHIND, abs(deviance - coarse.deviances[0]) / _STEP_SHARE):
         return deviance
-    return float(_fit(run, fine, coarse.best, free).deviances[0])
+    starts = [coarse.best]
+    if not deviance < coarse.deviances[0] + _FAR_BEHIND:  # the new step has lost the record
+        starts.append(fine.relaxed(coarse.best))
+    return float(_fit(run, fine, np.unique(starts, axis=0), free).deviances[0])
 
 
 def _fit(run: Run, objective: Objective, starts: Floats, free: Flags) -> Refined:

@@ -4,6 +4,7 @@ Over a narrow band `1 / s^q` looks like `rate / (s + leak)`, so a free order abs
 clock error of an ordinary system. The rival has whole orders, and those two as unknowns.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
@@ -21,12 +22,16 @@ LEAK, RATE = "rival.leak", "rival.rate"
 
 _MOST_LEAK = 10.0
 """Per timescale, and of either sign: an order above 1 looks like a negative leak."""
+_MOST_MIMICKED = 0.8
+"""An order further from the whole one would take a leak beyond any bound."""
 _RATE_RANGE = 1e3
 """The factor by which the rate may differ from 1, or from that which mimics the order."""
 
 
 class Rival(NamedTuple):
     problem: Problem
+    mimic: Mapping[str, float]
+    """The leak and rate that act as the fractional orders do at the record's own frequency."""
     own_leaks: tuple[str, ...]
     """The unknowns by which each state's leak, but the first's, differs from the common one."""
 
@@ -34,9 +39,11 @@ class Rival(NamedTuple):
 def make_rival(problem: Problem, orders: Mapping[str, float], whole: Mapping[str, int]) -> Rival:
     """The states whose fitted `orders` are given get the `whole` ones, 1 or 2."""
     shortfall = float(np.mean([whole[state] - order for state, order in orders.items()]))
+    angle = math.pi / 2 * float(np.clip(shortfall, -_MOST_MIMICKED, _MOST_MIMICKED))
+    mimic = {LEAK: math.tan(angle), RATE: problem.timescale**-shortfall / math.cos(angle)}
     own = {state: f"{LEAK}.{state}" for state in list(orders)[1:]}
     added = dict.fromkeys([LEAK, *own.values()], Unknown("parameter", -_MOST_LEAK, _MOST_LEAK))
-    rates = sorted((1.0, problem.timescale**-shortfall))
+    rates = sorted((1.0, mimic[RATE]))
     added[RATE] = Unknown("parameter", rates[0] / _RATE_RANGE, rates[1] * _RATE_RANGE, "log")
 
     leaks = {
@@ -51,7 +58,7 @@ def make_rival(problem: Problem, orders: Mapping[str, float], whole: Mapping[str
     kept = {n: u for n, u in problem.unknowns.items() if n in used and u.role != "order"}
     unknowns = kept | added
     models = tuple(replace(each, unknowns=tuple(unknowns)) for each in dynamics)
-    return Rival(replace(problem, unknowns=unknowns, dynamics=models), tuple(own.values()))
+    return Rival(replace(problem, unknowns=unknowns, dynamics=models), mimic, tuple(own.values()))
 
 
 def _ordinary(

@@ -62,7 +62,7 @@ def fit_noise(run: Run, whole: FilterObjective, minima: Floats) -> tuple[FilterO
     if initial.any():
         run.tracker.stage = "finding the initial state"
         opening = _opening(whole, _INITIAL_TIMESCALES, 0)
-        point = _refine(run, opening, point, initial).best
+        point = _refine(run, opening, whole.relaxed(point), initial).best
     run.tracker.stage = "estimating the noise"
     point = _refine(run, replace(whole, horizon=settled.horizon), point).best
     judged = _opening(whole, _SEARCHED_TIMESCALES, _JUDGED_SAMPLES)

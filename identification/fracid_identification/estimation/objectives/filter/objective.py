@@ -150,8 +150,12 @@ class FilterObjective(Objective):
             return min(_OPENING, math.ceil(_OPENING_SHARE * (len(record.times) - 1)))
         return super().unscored(record)
 
+    def relaxed(self, point: Floats) -> Floats:
+        """A filter that trusts a wrong model loses the record, and its likelihood is then chaos."""
+        return np.where(self._process, np.maximum(point, np.log(_FORGIVING_PROCESS)), point)
+
     def with_likeliest_process(self, point: Floats) -> Floats:
-        """The best of a few levels of process noise, from its floor to a forgiving one.
+        """The best of a few levels of process noise, from its floor to that of a relaxed start.
 
         What sufficed for one part of a record may lose the next, and no slope leads back from that.
         """
@@ -188,10 +192,11 @@ class FilterObjective(Objective):
     @cached_property
     def samples(self) -> tuple[Samples, ...]:
         samples = []
-        for each, record in zip(super().samples, self.problem.records, strict=True):
+        parts = zip(super().samples, self.problem.records, self.weights, strict=True)
+        for each, record, weights in parts:
             measured = self.problem.noise.compared(record.measured[: len(each.times)])
             if self.impartial:
-                measured = np.where(each.weights > 0, measured, np.nan)
+                measured = np.where(weights > 0, measured, np.nan)
             samples.append(each._replace(measured=measured))
         return tuple(samples)
 
