@@ -61,7 +61,8 @@ def settled(page):
 def look(page, file):
     """Take a screenshot, and check that nothing runs off the side or out of its cell."""
     settled(page)
-    page.screenshot(path=file.with_suffix(".png"), full_page=True)
+    top = page.viewport_size | {"x": 0, "y": 0, "height": 2_400}
+    page.screenshot(path=file.with_suffix(".png"), full_page=True, clip=top)
     spilled = "all => all.filter(it => it.scrollWidth > it.clientWidth).map(it => it.innerText)"
     assert not page.locator("html, td").evaluate_all(spilled)
 

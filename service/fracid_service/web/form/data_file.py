@@ -170,7 +170,8 @@ def _look_at(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: 
     references = {column.key: column.reference for column in columns}
     keys |= {"time": (references[time],)} if time in references else {}
     keys |= {"group_by": references[group]} if group in references else {}
-    failure, selections, count = None, [], 1
+    selections: list[Selection] = []
+    failure, count = None, 1
     try:
         selections, count = _experiments(table, keys)
     except (TableError, InputError) as error:

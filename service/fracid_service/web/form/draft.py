@@ -102,7 +102,7 @@ class Draft:
         states = tuple(name for name in dict.fromkeys([*first, *named]) if name in named)
         self._paths = {f"{key}.{state}" for key in ("initial", "initial_slope") for state in states}
         if orders is not None:
-            orders = quantities.with_knowledge(orders, earlier and earlier.orders)
+            orders = quantities.with_knowledge(orders, earlier.orders if earlier else None)
             tables: dict[str, Any] = {key: getattr(self._kept, key) for key in TABLES if earlier}
             library = replace(library, states=states, orders=orders)
             self._spec = replace(self._spec, discover=library, **tables)
