@@ -7,16 +7,19 @@ from itertools import cycle
 from pathlib import Path
 
 from benchmarks.service.setting import megabytes
-from tests.servers import free_address
+from tests.servers import COMMAND, free_address
+
+_TICKS = os.sysconf("SC_CLK_TCK")
 
 
 class Deployment:
-    def __init__(self, cluster, postgres, workers, slots):
+    def __init__(self, cluster, postgres, workers, slots, niceness):
         self.address = free_address()
         self.memory = {"server": [], "first worker": []}
         self._cluster = cluster
         self._postgres = postgres
         self._slots = slots
+        self._worker_command = ("nice", "-n", str(niceness), COMMAND)
         self._server = self._start_server()
         self._workers = [self._start_worker().ready() for _ in range(workers)]
         self._victims = cycle(range(1, workers))
@@ -50,7 +53,9 @@ class Deployment:
             "Postgres": _processor_seconds(self._postgres.pid),
             "clients": time.process_time(),
         }
-        return {role: now + self._seconds_of_the_dead[role] for role, now in living.items()}
+        own = {role: now + self._seconds_of_the_dead[role] for role, now in living.items()}
+        busy, idle = _machine_seconds()
+        return own | {"other programs": busy - sum(own.values()), "idle": idle}
 
     def _kill(self, role, program):
         self._seconds_of_the_dead[role] += _processor_seconds(program.process.pid)
@@ -62,7 +67,14 @@ class Deployment:
 
     def _start_worker(self):
         flags = ("--workers", str(self._slots), "--threads", "1")
-        return self._cluster.start("worker", *flags, forked=False)
+        return self._cluster.start("worker", *flags, command=self._worker_command, forked=False)
+
+
+def _machine_seconds():
+    """Busy and idle, over all cores."""
+    ticks = Path("/proc/stat").read_text().split()[1:9]
+    user, nice, system, idle, waiting, *rest = (int(each) / _TICKS for each in ticks)
+    return user + nice + system + sum(rest), idle + waiting
 
 
 def _processor_seconds(pid):
@@ -75,4 +87,4 @@ def _processor_seconds(pid):
             continue
         if pid in (int(file.parent.name), int(parent)):
             ticks += sum(map(int, rest[9:13]))
-    return ticks / os.sysconf("SC_CLK_TCK")
+    return ticks / _TICKS

@@ -10,6 +10,7 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, wait
+from statistics import median
 
 from benchmarks.service.callers import Callers, job_of
 from benchmarks.service.deployment import Deployment
@@ -79,6 +80,8 @@ def figures(cluster, deployment, callers):
     seconds = (max(job.finish_time.ToMilliseconds() for job in jobs) - first) / 1e3
     yield f"{len(jobs) / seconds:.1f} jobs per second, over {seconds:.1f} s"
     yield f"GetJob: {spread(callers.polls)}; {callers.unanswered:,} calls met an outage"
+    fits = [float(each) for each in re.findall(r"finished job=.* seconds=(\S+)", cluster.log())]
+    yield f"A fit itself took a median of {1e3 * median(fits):.0f} ms"
     again = cluster.rows("SELECT finished_at - started_at FROM jobs WHERE attempt > 1")
     if again:
         longest = max(delay for (delay,) in again).total_seconds()
@@ -93,6 +96,7 @@ def main():
     parser.add_argument("--clients", type=int, default=20)
     parser.add_argument("--workers", type=int, default=2, help="the first is never killed")
     parser.add_argument("--slots", type=int, default=1, help="of each worker")
+    parser.add_argument("--nice", type=int, default=0, help="the workers' niceness")
     parser.add_argument("--worker-kills", type=int, default=20)
     parser.add_argument("--server-kills", type=int, default=1)
     parser.add_argument("--restarts", type=int, default=4, help="of Postgres; every other a crash")
@@ -101,7 +105,7 @@ def main():
     if options.worker_kills and options.workers < 2:
         parser.error("--worker-kills needs two workers or more")
     with running_postgres(durable=True) as postgres, cluster_at(postgres.new_database()) as cluster:
-        deployment = Deployment(cluster, postgres, options.workers, options.slots)
+        deployment = Deployment(cluster, postgres, options.workers, options.slots, options.nice)
         before = deployment.processor_seconds()
         callers = run(deployment, options)
         spent = {role: now - before[role] for role, now in deployment.processor_seconds().items()}
