@@ -69,7 +69,7 @@ class Database:
 
     def full_url(self) -> str:
         """With its password, and with the name of the database even if that was left to libpq."""
-        url = self.engine.url
+        url: sa.URL = self.engine.url
         if not url.database:
             with self.read() as connection:
                 url = url.set(database=connection.scalar(sa.select(sa.func.current_database())))
