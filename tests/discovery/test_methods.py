@@ -13,11 +13,12 @@ from fracid_identification.discovery.trials import Trials
 from fracid_identification.discovery.windows import Windows
 from fracid_identification.estimation.controls import Controls
 from fracid_identification.estimation.running.run import Run
-from tests.discovery.records import oscillator, specification
+from tests.discovery.records import oscillator, solved, specification
 
 
-def test_the_beam_finds_what_an_exhaustive_search_does():
-    random = np.random.default_rng(0)
+@pytest.mark.parametrize("seed", range(8))
+def test_the_beam_finds_what_an_exhaustive_search_does(seed):
+    random = np.random.default_rng(seed)
     columns = random.normal(size=(60, 11)) + 2 * random.normal(size=(60, 1))
     columns *= np.logspace(-3, 3, 11)
     targets = random.normal(size=(60, 2))
@@ -55,13 +56,15 @@ def test_no_window_lies_over_a_gap():
 
 
 def test_one_pass_predicts_the_deviance_of_the_neighbours():
-    discovery = resolve_discovery(specification(oscillator(), degree=2))
+    """The record has a square that is too faint to be proposed."""
+    times = np.linspace(0, 30, 300)
+    data = solved(lambda _, s: [s[1], -s[0] - 0.1 * s[1] + 0.004 * s[0] ** 2], [1, 0], times, 0.01)
+    discovery = resolve_discovery(specification(data, degree=2))
     trials = Trials(discovery, Run(discovery.problem, Controls()))
     fitted = trials.first(propose(discovery, lambda: None)[0])
     near = [each for each in trials.neighbours(fitted, "y") if len(each.equation.coefficients) == 3]
     near = sorted(near, key=lambda each: each.deviance)[:4]
     refitted = [trials.refit({**fitted.equations, "y": each.equation}, fitted) for each in near]
-    assert near[0].deviance < fitted.deviance - 1
-    assert [each.deviance for each in near] == pytest.approx(
-        [each.deviance for each in refitted], abs=0.3
-    )
+    predicted, real = ([fitted.deviance - e.deviance for e in side] for side in (near, refitted))
+    assert real[0] > 10
+    assert predicted == pytest.approx(real, rel=0.05)

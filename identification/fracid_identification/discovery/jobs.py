@@ -1,7 +1,7 @@
 """States the ordinary fit of any equations that a discovery tries or finds."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -12,7 +12,6 @@ from fracid_identification.discovery.library import Candidate, expanded
 from fracid_identification.errors import InputError, quote
 from fracid_identification.estimation.specification import (
     DiscoverOptions,
-    ExperimentSpec,
     Quantity,
     Range,
     Specification,
@@ -83,17 +82,13 @@ class Jobs:
         )
 
     def on_trial(
-        self,
-        equations: Equations,
-        names: Mapping[Key, str],
-        units: Mapping[Key, float],
-        data: Sequence[ExperimentSpec],
+        self, equations: Equations, names: Mapping[Key, str], units: Mapping[Key, float]
     ) -> Specification:
         """Its unknowns are in these `units`, so that one near 0 still has a size to go by."""
         keys = [(state, term) for state, each in equations.items() for term in each.coefficients]
         factors = {key: f"{names[key]}*{units[key]!r}" for key in keys}
         bounds = dict.fromkeys(map(names.__getitem__, keys), Range(-_MOST_UNITS, _MOST_UNITS))
-        return self._job(equations, factors, bounds, data)
+        return self._job(equations, factors, bounds)
 
     def found(self, equations: Equations, errors: Mapping[Key, float]) -> Specification:
         """For the user to keep: it starts from these values, within bounds about them."""
@@ -104,14 +99,10 @@ class Jobs:
         }
         names = self.names(values)
         bounds = {names[key]: _about(value, errors[key]) for key, value in values.items()}
-        return self._job(equations, names, bounds, self.spec.data)
+        return self._job(equations, names, bounds)
 
     def _job(
-        self,
-        equations: Equations,
-        factors: Mapping[Key, str],
-        bounds: Mapping[str, Range],
-        data: Sequence[ExperimentSpec],
+        self, equations: Equations, factors: Mapping[Key, str], bounds: Mapping[str, Range]
     ) -> Specification:
         spec, orders, parameters = self.spec, dict(self.orders), dict(self.spec.parameters)
         for state, equation in equations.items():
@@ -139,7 +130,7 @@ class Jobs:
             model=replace(spec.model, equations=texts),
             data=tuple(
                 replace(e, inputs=only_used(e.inputs), initial_slope=slopes(e.initial_slope))
-                for e in data
+                for e in spec.data
             ),
             parameters={**bounds, **only_used(parameters)},
             orders=orders,

@@ -22,13 +22,10 @@ from fracid_identification.estimation.problem import Problem
 from fracid_identification.estimation.resolve import resolve
 from fracid_identification.estimation.running.journal import Arrays
 from fracid_identification.estimation.running.run import Run
-from fracid_identification.estimation.specification import ExperimentSpec
 from fracid_identification.estimation.strategies.disturbances import fit_noise
 
 _TOLERANCE = 0.1
 """A deviance far below the price of a term."""
-_DITHER, _DITHER_STREAM = 3e-3, 2_000
-"""A share of each state's spread."""
 _LEAST_VARIANCE = 1e-24
 _UNBOUNDED = 10**6
 """A limit that is there for the user's text, and not for a whole library written out."""
@@ -63,7 +60,6 @@ class Trials:
         self._discovery, self._run, self._jobs = discovery, run, discovery.jobs
         self._units = dict(_units(discovery))
         self._names = self._jobs.names(self._units)
-        self._data = _dithered(discovery)
 
     def first(self, equations: Equations, earlier: Trial | None = None) -> Trial:
         """With the model of the noise chosen afresh."""
@@ -142,7 +138,7 @@ class Trials:
                 yield Neighbour(state, equation, float(emptied - subset.explained))
 
     def _problem(self, equations: Equations) -> Problem:
-        job = self._jobs.on_trial(equations, self._names, self._units, self._data)
+        job = self._jobs.on_trial(equations, self._names, self._units)
         limits = self._discovery.problem.limits
         return resolve(job, replace(limits, expression_length=_UNBOUNDED, unknowns=_UNBOUNDED))
 
@@ -196,24 +192,6 @@ def _profiled(quadratic: NormalEquations, own: Integers, movable: Flags) -> tupl
     weights = information[np.ix_(own, others)] / norms @ inverse / norms
     gram = information[np.ix_(own, own)] - weights @ information[np.ix_(others, own)]
     return gram, gradient[own] - weights @ gradient[others]
-
-
-def _dithered(discovery: Discovery) -> tuple[ExperimentSpec, ...]:
-    """The records to fit, with a little noise added unless their own is stated.
-
-    In a record without any, the errors of whatever solved it would be evidence of more terms.
-    """
-    problem, data = discovery.problem, []
-    random = np.random.default_rng((problem.seed, _DITHER_STREAM))
-    for experiment, record in zip(discovery.jobs.spec.data, problem.records, strict=False):
-        magnitudes = problem.noise.magnitudes(record.measured)
-        sizes = np.minimum(problem.spreads, np.inf if magnitudes is None else magnitudes)
-        noise = (
-            _DITHER * sizes * np.isnan(problem.sigmas) * random.normal(size=record.measured.shape)
-        )
-        outputs = dict(zip(problem.outputs, (record.measured + noise).T, strict=True))
-        data.append(replace(experiment, outputs=outputs))
-    return tuple(data)
 
 
 def _units(discovery: Discovery) -> Iterator[tuple[Key, float]]:
