@@ -119,9 +119,16 @@ class Postgres:
         return True
 
 
+def _folder_in_memory():
+    """If one has room. From some disks, a database's hundreds of files take a second to remove."""
+    memory = Path("/dev/shm")
+    return memory if memory.is_dir() and shutil.disk_usage(memory).free > 4 * 2**30 else None
+
+
 @contextmanager
 def running_postgres(durable=False):
-    with tempfile.TemporaryDirectory(prefix="fracid-postgres-") as folder:
+    parent = None if durable else _folder_in_memory()
+    with tempfile.TemporaryDirectory(prefix="fracid-postgres-", dir=parent) as folder:
         server = Postgres(Path(folder), durable)
         try:
             server.start()
