@@ -69,6 +69,7 @@ def test_the_compose_files_commands_run_a_job_and_pass_their_health_checks(
     moves = {
         f"@postgres:5432/{database['POSTGRES_DB']}": "@" + cluster.url.partition("@")[2],
         "0.0.0.0:50051": address,
+        "0.0.0.0:8080": free_address(),
     }
     health = {name: {"127.0.0.1:50052": free_address()} for name in services}
 
