@@ -14,14 +14,14 @@ _PASSING = (Code.UNAVAILABLE, Code.CANCELLED, Code.OK)
 # gRPC gives every failure to connect one code, so only its words tell them apart.
 _NOT_CONNECTED = ("failed to connect", "resolv")
 _HUNG_UP = ("socket closed", "connection reset", "end of tcp stream")
-# A proxy resets a stream that idles or whose server has gone, which gRPC reports as INTERNAL.
-_RESET = ("rst_stream",)
+# A proxy resets or ends a stream that idles or whose server has gone, and sends no status.
+_CUT_CODES, _CUT = (Code.INTERNAL, Code.UNKNOWN), ("rst_stream", "stream removed")
 _TOO_LARGE = "413"
 
 
 def is_passing(call: grpc.Call) -> bool:
     """Whether the same call may succeed shortly."""
-    return call.code() in _PASSING or (call.code() is Code.INTERNAL and _mentions(call, _RESET))
+    return call.code() in _PASSING or (call.code() in _CUT_CODES and _mentions(call, _CUT))
 
 
 def never_connected(call: grpc.Call) -> bool:

@@ -3,12 +3,15 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import trustme
+from grpc import StatusCode
 
 import fracid
+from fracid.failures import is_passing
 from tests.nginx import running_nginx
 from tests.servers import PATIENCE_SECONDS, free_address, wait_for
 
@@ -53,6 +56,13 @@ def test_a_watch_outlasts_idling_and_a_restart_and_refusals_are_explained(sqlite
         sqlite_cluster.start("serve", "--listen", address)
         states = [status.state for status in watched.result()]
     assert (states.count("QUEUED"), states[-1]) == (1, "SUCCEEDED")
+
+
+def test_a_watch_that_is_ended_with_no_status_is_resumed():
+    """nginx does so only if the server dies at a certain moment."""
+    details = "Stream removed (Data frame with END_STREAM flag received)"
+    assert is_passing(SimpleNamespace(code=lambda: StatusCode.UNKNOWN, details=lambda: details))
+    assert not is_passing(SimpleNamespace(code=lambda: StatusCode.UNKNOWN, details=lambda: "oops"))
 
 
 def test_the_manuals_setting_carries_a_large_job_with_its_token(sqlite_cluster, tmp_path):
