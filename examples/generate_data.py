@@ -48,10 +48,11 @@ def lorenz(folder: Path) -> None:
     times = np.linspace(0, 50, 10_001)
     initial = {"x": -5, "y": -7, "z": 20}
     x = fracid.simulate("lorenz", times=times, initial=initial, step=0.00025).states["x"]
+    noise = 0.38408  # 5% of the spread of x, which chaos makes differ between processors
     write_record(
         folder / "lorenz" / "synthetic.csv",
         ["Lorenz from (-5, -7, 20): sigma = 10, rho = 28, beta = 8/3, order 0.995, 5% noise."],
-        {"t": times, "x": np.random.default_rng(1).normal(x, 0.05 * x.std())},
+        {"t": times, "x": np.random.default_rng(1).normal(x, noise)},
         digits=5,
     )
 
