@@ -50,9 +50,8 @@ def test_sparse_noisy_samples_leave_no_bias_beyond_the_errors():
     """With constant gains and no correction, b3 lies about four standard errors too high."""
     data = record("arneodo", 0.2 * np.arange(3_000), 5e-4, noise=0.02)
     orders = dict.fromkeys("xyz", (0.7, 1))
-    result = fracid.fit(
-        "arneodo", data, orders=orders, objective="synchronized", order_test=False, seed=1
-    )
+    checks = {"order_test": False, "holdout": 0}
+    result = fracid.fit("arneodo", data, orders=orders, objective="synchronized", seed=1, **checks)
     assert within_errors(result, {"b1": -5.5, "b2": 3.5, "b3": 0.8, "b4": -1}, 2.5)
 
 

@@ -54,25 +54,31 @@ def job(request):
     return problem("lotka-volterra", 0.25 * np.arange(40), search, options)
 
 
-def test_threads_change_no_bit(job):
-    assert essence(fit(job, Controls(threads=3))) == essence(fit(job))
-
-
-def test_a_fit_resumed_from_any_checkpoint_is_the_undisturbed_one(job):
+@pytest.fixture(scope="module")
+def undisturbed(job):
+    """The essence of its fit, and a checkpoint of every iteration."""
     checkpoints = []
-    undisturbed = fit(job, Controls(on_checkpoint=checkpoints.append, checkpoint_seconds=0))
+    result = fit(job, Controls(on_checkpoint=checkpoints.append, checkpoint_seconds=0))
+    return essence(result), checkpoints
+
+
+def test_threads_change_no_bit(job, undisturbed):
+    assert essence(fit(job, Controls(threads=3))) == undisturbed[0]
+
+
+def test_a_fit_resumed_from_any_checkpoint_is_the_undisturbed_one(job, undisturbed):
+    expected, checkpoints = undisturbed
     for index in np.linspace(0, len(checkpoints) - 1, 6).astype(int):
         later = []
         controls = Controls(
             checkpoint=checkpoints[index], on_checkpoint=later.append, checkpoint_seconds=0
         )
-        assert essence(fit(job, controls)) == essence(undisturbed)
+        assert essence(fit(job, controls)) == expected
         assert len(later) == len(checkpoints) - 1 - index
 
 
-def test_a_checkpoint_that_is_damaged_or_another_problems_is_ignored(job):
-    own, foreign = [], []
-    expected = essence(fit(job, Controls(on_checkpoint=own.append, checkpoint_seconds=0)))
+def test_a_checkpoint_that_is_damaged_or_another_problems_is_ignored(job, undisturbed):
+    (expected, own), foreign = undisturbed, []
     fit(replace(job, seed=2), Controls(on_checkpoint=foreign.append, checkpoint_seconds=0))
     for checkpoint in (own[5][:-100], foreign[5]):
         assert essence(fit(job, Controls(checkpoint=checkpoint))) == expected

@@ -48,7 +48,7 @@ def test_the_subjects_are_recovered():
 
 @pytest.mark.parametrize(("asked", "used"), [("auto", "filter"), ("synchronized",) * 2])
 def test_one_channel_of_chaos_is_recovered_and_forecast_from_its_end(asked, used):
-    result = fit("lorenz/job.toml", objective=asked)
+    result = fit("lorenz/job.toml", objective=asked, order_test=False)
     assert result.objective == used
     assert_recovered(result, {"sigma": 10, "rho": 28, "beta": 8 / 3, "q": 0.995})
 

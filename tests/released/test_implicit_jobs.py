@@ -16,7 +16,7 @@ def test_both_clients_read_a_served_fit_with_doses_a_switch_and_a_delay(
     x = 5 * (t >= 4) * np.exp(-0.2 * (t - 4)) + (t > 20.5) * -np.expm1(-0.2 * (t - 20.5)) / 0.2
     table = {"t": t, "x": np.random.default_rng(1).normal(x, 0.05), "amt": 5.0 * (t == 4)}
     job = fracid.Job(
-        {"x": "(t > on) - k*delay(x, 0.001)"},
+        {"x": "(t > on) - k*delay(x, 0.02)"},
         fracid.Experiment(table, doses={"x": "amt"}),
         parameters={"k": (0, 1), "on": (10, 30)},
         seed=1,
