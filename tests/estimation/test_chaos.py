@@ -39,6 +39,14 @@ def test_lorenz_at_order_one_has_its_known_exponent():
     assert result.lyapunov_exponent == pytest.approx(0.91, rel=0.05)
 
 
+def test_bounds_that_reach_stiff_models_send_no_chaotic_record_to_the_implicit_method():
+    data = record("lorenz", 0.02 * np.arange(900), 2e-4, noise=0.02)
+    job = {"parameters": {"beta": {"bounds": (1, 500), "guess": 3}}, "order_test": False}
+    result = fracid.fit("lorenz", data, holdout=0, seed=1, **job)
+    assert {name: result.values[name] for name in LORENZ} == pytest.approx(LORENZ, rel=0.01)
+    assert not any("implicit" in decision for decision in result.decisions)
+
+
 def test_every_parameter_and_order_of_a_template_from_all_its_states():
     data = record("newton-leipnik", 0.1 * np.arange(2_500), 1e-3, noise=0.02)
     result = fracid.fit("newton-leipnik", data, orders=dict.fromkeys("xyz", (0.7, 1)), seed=1)

@@ -160,11 +160,16 @@ def _log_likelihood(objective: Objective, point: Floats, residuals: Residuals) -
     return likelihood[0] if likelihood else -np.inf
 
 
+def is_too_chaotic(objective: Objective, point: Floats) -> bool:
+    """Whether no free-running solution of this model could follow the record."""
+    exponent = lyapunov_exponent(objective, point, _ROUGH_EXPONENT_RECORDS)
+    return (exponent or 0.0) * objective.problem.longest_span > _HOPELESS
+
+
 def _free_running(run: Run, steered: Minimum, free: Minimum | None) -> Minimum | None:
     """The better of `free` and the steered fit without its steering, if it follows the record."""
     problem = run.problem
-    exponent = lyapunov_exponent(steered.objective, steered.point, _ROUGH_EXPONENT_RECORDS)
-    if (exponent or 0.0) * problem.longest_span > _HOPELESS:
+    if is_too_chaotic(steered.objective, steered.point):
         return None
     run.tracker.stage = "trying the fit without coupling"
     objective = replace(

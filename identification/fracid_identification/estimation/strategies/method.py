@@ -9,7 +9,7 @@ from fracid_identification.errors import FitError
 from fracid_identification.estimation.objectives.residuals import ENOUGH_TO_JUDGE, Residuals
 from fracid_identification.estimation.optimization.polish import Polished
 from fracid_identification.estimation.running.run import Run
-from fracid_identification.estimation.strategies.auto import fit_objective
+from fracid_identification.estimation.strategies.auto import fit_objective, is_too_chaotic
 
 _CLOSER = 1.0
 """A deviance: the fits differ by more than a standard error."""
@@ -54,6 +54,9 @@ def _if_stiff(run: Run, explicit: Polished) -> Polished | None:
         return _residuals(implicit).leave_nothing_to_explain()
 
     if steered:
+        # The implicit method runs free, and would search such a record for minutes in vain.
+        if not near_the_limit and is_too_chaotic(explicit.objective, explicit.minimum):
+            return None
         return _with_other(run, "the model is stiff", suffices)
     if near_the_limit:
         return _with_other(run, "the model is stiff", lambda _: True)
