@@ -62,7 +62,8 @@ def pysindy_at_its_best(data: dict[str, Floats], true: Floats) -> dict[str, floa
 
     It is exact if any setting is; its errors are those of the setting nearest to the truth.
     """
-    tried = [np.array(list(_paths(data, width))) for width in _HALF_WIDTHS]
+    with warnings.catch_warnings(action="ignore"):
+        tried = [np.array(list(_paths(data, width))) for width in _HALF_WIDTHS]
     exact = any(((each != 0) == (true != 0)).all(axis=2).any(axis=0).all() for each in tried)
     distances = [np.linalg.norm(each - true, axis=2) for each in tried]
     nearest = [e[d.argmin(axis=0), range(len(true))] for e, d in zip(tried, distances, strict=True)]
@@ -88,6 +89,4 @@ def _paths(data: dict[str, Floats], half_width: float) -> Iterator[Floats]:
     for sizes, share in product((1, np.linalg.norm(columns, axis=0)), _THRESHOLDS):
         scaled = columns / sizes
         largest = np.abs(np.linalg.lstsq(scaled, rates)[0]).max()
-        with warnings.catch_warnings(action="ignore"):
-            fitted = pysindy.STLSQ(threshold=share * largest, alpha=0).fit(scaled, rates)
-        yield fitted.coef_ / sizes
+        yield pysindy.STLSQ(threshold=share * largest, alpha=0).fit(scaled, rates).coef_ / sizes
