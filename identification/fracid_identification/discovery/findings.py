@@ -135,6 +135,7 @@ def _nothing_found(fit: Result, discovery: Discovery, selected: Selected) -> Ite
 
 def _uncertain(terms: Sequence[Term]) -> Iterator[FitWarning]:
     doubtful = [each for each in terms if 1 - _SURE < each.probability < _SURE]
+    doubtful.sort(key=lambda each: abs(each.probability - 0.5))
     if doubtful:
         listed = (f"{t.term} for {t.state} ({t.probability:.0%})" for t in doubtful[:_MOST_NAMED])
         yield FitWarning(
