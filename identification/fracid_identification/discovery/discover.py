@@ -21,5 +21,5 @@ def discover(discovery: Discovery, controls: Controls = Controls()) -> Result:
         stepwise = Stepwise(discovery, run)
         selected = stepwise.select()
         job = discovery.jobs.found(selected.best.equations, stepwise.trials.errors(selected.best))
-        run.problem = resolve(job, discovery.problem.limits)
+        run.problem, run.solvable = resolve(job, discovery.problem.limits), True
         return with_findings(fit_in(run, controls), discovery, selected)

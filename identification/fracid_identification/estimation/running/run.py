@@ -16,6 +16,8 @@ class Run:
         self.journal = Journal(problem, controls, self.tracker)
         self.pool = ThreadPool(controls.threads, self.tracker.check)
         self.decisions: list[str] = []
+        self.solvable = False
+        """Whether the integrator has solved this model, and so is not why it may diverge."""
         self.mismatch: list[str] = []
         """Clauses: what a fit that was set aside showed to be wrong with the model."""
 

@@ -22,6 +22,8 @@ def estimate(run: Run) -> Polished:
     try:
         polished = fit_objective(run)
     except FitError:
+        if run.solvable:
+            raise
         rescued = _with_other(run, "every candidate diverged without it", lambda _: True)
         if rescued is None:
             raise
