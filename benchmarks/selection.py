@@ -42,9 +42,9 @@ CASES = {
         "ordinary": Rival(other_order=True),
         "other source": Rival({"z": "b*abs(y) + z*(x - c)"}),
     },
-    System("genesio-tesi", 30, 1): {
+    System("genesio-tesi", 30, 0.95): {
         "extra term": Rival({"z": "-b1*x - b2*y - b3*z + b4*x^2 + e*x*y"}, {"e": (-0.5, 0.5)}),
-        "fractional": Rival(other_order=True),
+        "ordinary": Rival(other_order=True),
         "other square": Rival({"z": "-b1*x - b2*y - b3*z + b4*x*sin(x)"}),
     },
     System("newton-leipnik", 15, 0.95): {
@@ -97,8 +97,10 @@ class Trial:
         return {"best": best.name, "weight": best.weight, "doubted": doubted}
 
 
+# Forcing can throw Rossler's system off its attractor, to infinity.
+_DISTURBANCE = {system.name: "all three" for system in CASES} | {"rossler": "correlated"}
 TRIALS = [
-    Trial(system, 1_000 + 20 * number + run, "clean" if run < 16 else "all three")
+    Trial(system, 1_000 + 20 * number + run, "clean" if run < 16 else _DISTURBANCE[system.name])
     for number, system in enumerate(CASES)
     for run in range(20)
 ]
