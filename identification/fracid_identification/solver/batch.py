@@ -9,7 +9,8 @@ import numpy as np
 from fracid_identification.arrays import Floats, Integers
 from fracid_identification.solver.delays import ring_size
 from fracid_identification.solver.grid import Grid
-from fracid_identification.solver.memory import memory_size
+from fracid_identification.solver.machine_code import TieredTape
+from fracid_identification.solver.memory import SPARE_PER_MODE, memory_size
 from fracid_identification.solver.modes import BLOCK, NO_MODES, modes_for
 from fracid_identification.solver.pack import LANES, aligned
 from fracid_identification.solver.program import (
@@ -36,7 +37,7 @@ class Batch(TiledSolver):
     def __init__(
         self, program: Program, grid: Grid, memory: str = "auto", pool: ThreadPool | None = None
     ) -> None:
-        self.program = program
+        self.program, self._tape = program, TieredTape(program)
         self.grid = grid
         self._pool = pool or ThreadPool()
         fractional = not program.states[:, ORDER_ONE].all()
@@ -48,11 +49,11 @@ class Batch(TiledSolver):
         self._work *= 1 + len(grid.positions) / (grid.steps + 1) / 4
         self.steps, self.operations = grid.steps, grid.steps * self._work
         self._points = np.empty((0, program.unknowns))
-        self._packs = len(program.constants) + len(program.states) * memory_size(
-            self._window, self._modes
-        )
+        self._memory_size = memory_size(self._window, self._modes)
         self._ring = ring_size(program, grid)
-        self._packs += len(program.delays) * self._ring
+        self._spare = len(program.constants) + len(program.states) * self._memory_size
+        self._spare += len(program.delays) * self._ring
+        self._packs = self._spare + SPARE_PER_MODE * len(self._modes.table)
         self._tiles = self._allocate(0)
 
     @property
@@ -86,7 +87,8 @@ class Batch(TiledSolver):
 
     def run(self, steps: range, recording: Recording = NO_RECORDING) -> None:
         """Take the candidates through `steps`, which follow those of the call before."""
-        arguments = (self.program, self.grid, self._modes, self._tiles, self._points, recording)
+        program = self._tape.for_steps(len(steps) * len(self.state))
+        arguments = (program, self.grid, self._modes, self._tiles, self._points, recording)
         work = self._work * len(self.state)
         stride = max(1, int(WORK_PER_SLICE / work))
         for first in range(0, len(steps), stride):
@@ -100,8 +102,7 @@ class Batch(TiledSolver):
         advance(*arguments)
 
     def _allocate(self, tiles: int) -> Tiles:
-        size = memory_size(self._window, self._modes)
         packs = aligned(tiles, self._packs, LANES)
         # Padded, so that threads never write to the same cache line.
         cursors = np.empty((tiles, EXPIRIES + len(self.program.outputs) + LANES), np.int64)
-        return Tiles(packs, cursors, self._window, size, self._ring)
+        return Tiles(packs, cursors, self._window, self._memory_size, self._ring, self._spare)

@@ -5,22 +5,30 @@ import math
 import numpy as np
 
 from fracid_identification.models.tape import INSTRUCTION_LENGTH, Op
+from fracid_identification.solver import elementary
 from fracid_identification.solver.compilation import inlined, outlined
 from fracid_identification.solver.pack import (
     LANES,
+    Pack,
     Pointer,
     absolute,
+    any_lane,
     at_most,
+    call,
+    exclusive_or,
     lanes,
     less,
     maximum,
     minimum,
-    negate_if,
+    multiply_add,
+    scratch,
     select,
     short_loop,
     skip,
+    splat,
     square_root,
 )
+from fracid_identification.solver.program import CALL
 
 
 @inlined
@@ -29,10 +37,13 @@ def run(code: Pointer, first: int, last: int, registers: Pointer) -> None:
     for row in range(first, last):
         short_loop()
         instruction = skip(code, INSTRUCTION_LENGTH * row)
-        if instruction[0] <= Op.SUBTRACT_PRODUCTS:
+        if instruction[0] == CALL:
+            call(instruction[1], registers)
+        elif instruction[0] <= Op.SUBTRACT_PRODUCTS:
             a, b = registers[instruction[2]], registers[instruction[3]]
             c, d = registers[instruction[4]], registers[instruction[5]]
-            registers[instruction[1]] = a * b + negate_if(instruction[0], c) * d
+            signed = exclusive_or(c, instruction[0] << 63)
+            registers[instruction[1]] = multiply_add(a, b, signed * d)
         else:
             _run_function(instruction, registers)
 
@@ -56,19 +67,47 @@ def _run_function(instruction: Pointer, registers: Pointer) -> None:
         registers[target] = at_most(registers[a], registers[b])
     elif op == Op.IF:
         registers[target] = select(registers[a], registers[b], registers[instruction[4]])
-    elif op >= Op.TABLE:
-        count = int(lanes(registers, instruction[4])[0])
-        for lane in range(LANES):
-            x = lanes(registers, a)[lane]
-            lanes(registers, target)[lane] = _look_up(op, x, lanes(registers, b), count)
     else:
-        for lane in range(LANES):
-            short_loop()
-            x, y = lanes(registers, a)[lane], lanes(registers, b)[lane]
-            lanes(registers, target)[lane] = _scalar_function(op, x, y)
+        registers[target], valid = _vector_function(op, registers[a], registers[b])
+        if any_lane(at_most(valid, 0.0)):
+            _run_by_lane(instruction, registers, valid)
 
 
 @inlined
+def _vector_function(op: int, x: Pack, y: Pack) -> tuple[Pack, Pack]:
+    """The values, and 1 in the lanes where they are valid."""
+    if op == Op.POWER:
+        return elementary.power(x, y)
+    if op == Op.SIN:
+        return elementary.sin(x)
+    if op == Op.COS:
+        return elementary.cos(x)
+    if op == Op.EXP:
+        return elementary.exp(x)
+    if op == Op.LOG:
+        return elementary.log(x)
+    if op == Op.TANH:
+        return elementary.tanh(x)
+    if op == Op.SIGN:
+        return less(0.0, x) - less(x, 0.0), at_most(x, x)
+    return x, splat(0.0)
+
+
+@outlined
+def _run_by_lane(instruction: Pointer, registers: Pointer, done: Pack) -> None:
+    op, flags = instruction[0], scratch(1)
+    flags[0], results = done, lanes(registers, instruction[1])
+    left, right = lanes(registers, instruction[2]), lanes(registers, instruction[3])
+    for lane in range(LANES):
+        short_loop()
+        if op >= Op.TABLE:
+            count = int(lanes(registers, instruction[4])[0])
+            results[lane] = _look_up(op, left[lane], right, count)
+        elif not lanes(flags, 0)[lane]:
+            results[lane] = _scalar_function(op, left[lane], right[lane])
+
+
+@outlined
 def _scalar_function(op: int, x: float, y: float) -> float:
     if op == Op.SIGN:
         return float(np.sign(x))
@@ -84,11 +123,8 @@ def _scalar_function(op: int, x: float, y: float) -> float:
         return math.exp(x)
     if op == Op.LOG:
         return math.log(x)
-    return math.tanh(x) if op == Op.TANH else _rare_function(op, x, y)
-
-
-@outlined
-def _rare_function(op: int, x: float, y: float) -> float:
+    if op == Op.TANH:
+        return math.tanh(x)
     if op == Op.SINH:
         return math.sinh(x)
     if op == Op.COSH:

@@ -24,7 +24,6 @@ from fracid_identification.solver.pack import (
     LANES,
     Pack,
     Pointer,
-    address,
     flush,
     lanes,
     scratch,
@@ -43,6 +42,10 @@ _NEAR = _FAR_CORRECTOR + BLOCK
 # ...go on with a row for each step of the window (weights by lag, values by age)...
 _RECTANGLE, _TRAPEZOID, _HALF_TRAPEZOID, _VALUE, _JUMP, _ROW = range(6)
 # ...and end with the weights, values and jumps of the modes.
+
+SPARE_PER_MODE = 2
+_HELD = BLOCK // 2
+"""The packs that a pass over the modes keeps in registers: half of all that AVX2 has."""
 
 
 def memory_size(window: int, modes: Modes) -> int:
@@ -124,54 +127,75 @@ def predict_order_one(memory: Pointer, step: float) -> Pack:
 
 
 @outlined
-def fold(memory: Pointer, modes: Modes, jumped: bool) -> None:
-    """Move a full window into the modes, and sum them for each step of the next block."""
-    count, table = len(modes.table), address(modes.table)
+def fold(memory: Pointer, table: Pointer, count: int, jumped: bool, spare: Pointer) -> None:
+    """Move a full window into the modes, and sum them for each step of the next block.
+
+    `spare` is room for `SPARE_PER_MODE` packs for each of the `count` modes.
+    """
     near = skip(memory, _NEAR)
     weights = skip(near, _ROW * BLOCK)
     values, jumps = skip(weights, count), skip(weights, 2 * count)
+    rectangles, trapezoids = spare, skip(spare, count)
 
     _gather_ramp(memory, _RAMP, values[0], skip(near, _VALUE))
-    _gather(values, table, count, skip(near, _VALUE))
+    _gather(values, table, count, skip(near, _VALUE), rectangles)
     if jumped:
         _gather_ramp(memory, _JUMP_RAMP, jumps[0], skip(near, _JUMP))
-        _gather(jumps, table, count, skip(near, _JUMP))
+        _gather(jumps, table, count, skip(near, _JUMP), rectangles)
     else:
         memory[_JUMP_RAMP] += float(BLOCK) * jumps[0]
-        for mode in range(count):
-            jumps[mode] = flush(jumps[mode] * table[mode * COLUMNS + DECAY])
+    for mode in range(count):
+        factors, jump = skip(table, mode * COLUMNS), jumps[mode]
+        if not jumped:
+            jumps[mode] = jump = flush(jump * factors[DECAY])
+        rectangles[mode] = weights[mode] * values[mode]
+        trapezoids[mode] = weights[mode] * (factors[HAT] * values[mode] - factors[HALF_HAT] * jump)
 
-    predictors, correctors = scratch(BLOCK), scratch(BLOCK)
     ramp = memory[_RAMP_WEIGHT]
     predictor = ramp * (memory[_RAMP] + 1.5 * values[0])
     corrector = predictor + ramp * (0.5 * (values[0] - memory[_JUMP_RAMP]) - 7 / 6 * jumps[0])
-    for ahead in range(BLOCK):
-        predictors[ahead] = predictor + float(ahead) * (ramp * values[0])
-        correctors[ahead] = corrector + float(ahead) * (ramp * (values[0] - 0.5 * jumps[0]))
-    for mode in range(count):
-        factors = skip(table, mode * COLUMNS)
-        rectangle = weights[mode] * values[mode]
-        trapezoid = weights[mode] * (factors[HAT] * values[mode] - factors[HALF_HAT] * jumps[mode])
-        for ahead in range(BLOCK):
-            predictors[ahead] += factors[EMIT + ahead] * rectangle
-            correctors[ahead] += factors[EMIT + ahead] * trapezoid
-    for ahead in range(BLOCK):
-        memory[_FAR_PREDICTOR + ahead] = predictors[ahead]
-        memory[_FAR_CORRECTOR + ahead] = correctors[ahead]
+    _emit(skip(memory, _FAR_PREDICTOR), predictor, ramp * values[0], table, count, rectangles)
+    growth = ramp * (values[0] - 0.5 * jumps[0])
+    _emit(skip(memory, _FAR_CORRECTOR), corrector, growth, table, count, trapezoids)
 
 
 @inlined
-def _gather(sums: Pointer, table: Pointer, count: int, column: Pointer) -> None:
-    block = scratch(BLOCK)
-    for place in range(BLOCK):
-        block[place] = column[_ROW * place]
+def _gather(sums: Pointer, table: Pointer, count: int, column: Pointer, partial: Pointer) -> None:
+    """Add a block's values to each mode's sum, in two passes that each hold `_HELD` of them."""
+    held = scratch(_HELD)
+    last = column[_ROW * (BLOCK - 1)]  # Its factor is 1.
+    for place in range(_HELD - 1):
+        held[place] = column[_ROW * place]
     for mode in range(count):
-        factors = skip(table, mode * COLUMNS)
-        # The last step's factor is 1. Adding the old sum last rounds it once per block.
-        total = block[BLOCK - 1]
-        for place in range(BLOCK - 1):
-            total += factors[GATHER + place] * block[place]
+        factors, total = skip(table, mode * COLUMNS + GATHER), last
+        for place in range(_HELD - 1):
+            total += factors[place] * held[place]
+        partial[mode] = total
+    for place in range(_HELD):
+        held[place] = column[_ROW * (_HELD - 1 + place)]
+    for mode in range(count):
+        factors, total = skip(table, mode * COLUMNS), partial[mode]
+        for place in range(_HELD):
+            total += factors[GATHER + _HELD - 1 + place] * held[place]
+        # Adding the old sum last rounds it once per block.
         sums[mode] = total + factors[DECAY] * sums[mode]
+
+
+@inlined
+def _emit(
+    sums: Pointer, first: Pack, growth: Pack, table: Pointer, count: int, weighted: Pointer
+) -> None:
+    """For each step of the next block: a linear part, and the modes as they will have decayed."""
+    held = scratch(_HELD)
+    for begun in range(0, BLOCK, _HELD):
+        for ahead in range(_HELD):
+            held[ahead] = first + float(begun + ahead) * growth
+        for mode in range(count):
+            factors = skip(table, mode * COLUMNS + EMIT + begun)
+            for ahead in range(_HELD):
+                held[ahead] += factors[ahead] * weighted[mode]
+        for ahead in range(_HELD):
+            sums[begun + ahead] = held[ahead]
 
 
 @inlined

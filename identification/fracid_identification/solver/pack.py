@@ -25,7 +25,8 @@ Pack = Any
 Pointer = Any
 """An address inside a kernel. Indexing it checks nothing."""
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+ROUTINE = ir.FunctionType(ir.VoidType(), [VECTOR.as_pointer()])
 _BYTES = 8 * LANES
 
 
@@ -35,7 +36,7 @@ class _PackType(types.Type):  # type: ignore[misc]
 
 _PACK = _PackType("pack")
 _PACKS = types.CPointer(_PACK)
-register_model(_PackType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register_model(_PackType)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
 
 
 def aligned(*shape: int) -> Floats:
@@ -64,14 +65,15 @@ def _instruction(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], A
 
 
 def _broadcast(builder: Any, value: Any) -> Any:
-    if value.type == _VECTOR:
+    if value.type == VECTOR:
         return value
-    first = builder.insert_element(ir.Constant(_VECTOR, None), value, ir.IntType(32)(0))
+    first = builder.insert_element(ir.Constant(VECTOR, None), value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
-def _call(builder: Any, name: str, *operands: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
+def call_intrinsic(builder: Any, name: str, *operands: Any) -> Any:
+    """One of LLVM's, on packs."""
+    kind = ir.FunctionType(VECTOR, [VECTOR] * len(operands))
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
     return builder.call(function, operands)
 
@@ -85,7 +87,7 @@ def address(context: Any, builder: Any, kinds: Any, array: Any) -> Any:
 @_instruction(lambda pointer: _PACKS)
 def packs(context: Any, builder: Any, kinds: Any, pointer: Any) -> Any:
     """Aligned doubles, seen as packs."""
-    return builder.bitcast(pointer, _VECTOR.as_pointer())
+    return builder.bitcast(pointer, VECTOR.as_pointer())
 
 
 @_instruction(lambda pointer, index: types.CPointer(types.float64))
@@ -106,8 +108,8 @@ def scratch(typing_context: Any, count: Any) -> Any:
     if not isinstance(count, types.IntegerLiteral):
         return None
     return _PACKS(count), lambda context, builder, *_: builder.bitcast(
-        cgutils.alloca_once(builder, ir.ArrayType(_VECTOR, count.literal_value)),
-        _VECTOR.as_pointer(),
+        cgutils.alloca_once(builder, ir.ArrayType(VECTOR, count.literal_value)),
+        VECTOR.as_pointer(),
     )
 
 
@@ -128,16 +130,36 @@ def splat(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
 @_instruction(lambda pack: _PACK)
 def flush(context: Any, builder: Any, kinds: Any, pack: Any) -> Any:
     """Zero the lanes that are about to become denormal, which is slow on many processors."""
-    tiny = builder.fcmp_ordered("<", _call(builder, "fabs", pack), _VECTOR([1e-250] * LANES))
-    return builder.select(tiny, _VECTOR([0.0] * LANES), pack)
+    size = call_intrinsic(builder, "fabs", pack)
+    tiny = builder.fcmp_ordered("<", size, VECTOR([1e-250] * LANES))
+    return builder.select(tiny, VECTOR([0.0] * LANES), pack)
 
 
-@_instruction(lambda flag, pack: _PACK)
-def negate_if(context: Any, builder: Any, kinds: Any, flag: Any, pack: Any) -> Any:
-    """`pack` for a flag of 0 and its negative for 1, without a branch."""
-    bits = ir.VectorType(flag.type, LANES)
-    sign = _broadcast(builder, builder.bitcast(builder.shl(flag, flag.type(63)), ir.DoubleType()))
-    return builder.bitcast(builder.xor(*(builder.bitcast(v, bits) for v in (pack, sign))), _VECTOR)
+@_instruction(lambda routine, pointer: types.none)
+def call(context: Any, builder: Any, kinds: Any, routine: Any, pointer: Any) -> Any:
+    """Run the machine code at the address `routine` on some packs."""
+    builder.call(builder.inttoptr(routine, ROUTINE.as_pointer()), [pointer], attrs=("nounwind",))
+    return context.get_dummy_value()
+
+
+def _bitwise(instruction: str) -> Any:
+    """On each lane's 64 bits. Either operand may be a number, and is then that in every lane."""
+    bits = ir.VectorType(ir.IntType(64), LANES)
+
+    def emit(context: Any, builder: Any, kinds: Any, *operands: Any) -> Any:
+        vectors = (
+            _broadcast(builder, builder.bitcast(each, ir.DoubleType()))
+            if isinstance(each.type, ir.IntType)
+            else _broadcast(builder, each)
+            for each in operands
+        )
+        result = getattr(builder, instruction)(*(builder.bitcast(v, bits) for v in vectors))
+        return builder.bitcast(result, VECTOR)
+
+    return _instruction(lambda left, right: _PACK)(emit)
+
+
+shift_left, shift_right, exclusive_or = _bitwise("shl"), _bitwise("lshr"), _bitwise("xor")
 
 
 def _comparison(relation: str) -> Any:
@@ -145,7 +167,7 @@ def _comparison(relation: str) -> Any:
 
     def emit(context: Any, builder: Any, kinds: Any, *operands: Any) -> Any:
         holds = builder.fcmp_ordered(relation, *(_broadcast(builder, each) for each in operands))
-        return builder.select(holds, _VECTOR([1.0] * LANES), _VECTOR([0.0] * LANES))
+        return builder.select(holds, VECTOR([1.0] * LANES), VECTOR([0.0] * LANES))
 
     return _instruction(lambda left, right: _PACK)(emit)
 
@@ -154,7 +176,7 @@ less, at_most = _comparison("<"), _comparison("<=")
 
 
 def _nonzero(builder: Any, pack: Any) -> Any:
-    return builder.fcmp_unordered("!=", pack, _VECTOR([0.0] * LANES))
+    return builder.fcmp_unordered("!=", pack, VECTOR([0.0] * LANES))
 
 
 @_instruction(lambda test, then, otherwise: _PACK)
@@ -172,7 +194,7 @@ def any_lane(context: Any, builder: Any, kinds: Any, pack: Any) -> Any:
 
 def _lanewise(name: str, result: Callable[..., Any]) -> Any:
     return _instruction(result)(
-        lambda _, builder, __, *operands: _call(
+        lambda _, builder, __, *operands: call_intrinsic(
             builder, name, *(_broadcast(builder, operand) for operand in operands)
         )
     )
@@ -182,6 +204,11 @@ absolute = _lanewise("fabs", lambda pack: _PACK)
 square_root = _lanewise("sqrt", lambda pack: _PACK)
 minimum = _lanewise("minimum", lambda left, right: _PACK)
 maximum = _lanewise("maximum", lambda left, right: _PACK)
+copy_sign = _lanewise("copysign", lambda size, sign: _PACK)
+fused = _lanewise("fma", lambda left, right, addend: _PACK)
+"""`left * right + addend`, rounded once."""
+multiply_add = _lanewise("fmuladd", lambda left, right, addend: _PACK)
+"""The same where the processor has that instruction, and else rounded twice."""
 
 
 def _define_arithmetic(instruction: str, *operators: Callable[..., Any]) -> None:

@@ -21,6 +21,8 @@ LAG, DELAYED, DELAYED_AT_SAMPLE, SOURCE_STATE, SOURCE_INPUT, DELAY_COLUMNS = ran
 # The registers that every program starts with. The unknowns follow, then the inputs at the
 # step and at the sample.
 LOSS, STEP_TIME, SAMPLE_TIME, UNKNOWNS = range(4)
+CALL = -1
+"""In the place of an op: run the machine code whose address is in the place of the target."""
 
 
 @dataclass(frozen=True)

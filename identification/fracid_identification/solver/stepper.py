@@ -61,6 +61,8 @@ class Tiles(NamedTuple):
     memory_size: int
     ring: int
     """The steps that each delay keeps, in packs after the states' memories."""
+    spare: int
+    """The first of the packs that the states share for their passes over the modes."""
 
 
 class Recording(NamedTuple):
@@ -189,7 +191,8 @@ def take_step(
             else:
                 registers[roles[STATE]] = past.predict(memory, elapsed, filled, jumps)
                 if filled == tiles.window:
-                    past.fold(memory, modes, jumps > 0)
+                    spare = skip(registers, tiles.spare)
+                    past.fold(memory, address(modes.table), len(modes.table), jumps > 0, spare)
         if len(program.delays):
             _delay(program, grid, tiles, step, float(step), DELAYED, registers)
         run_section(program, Section.DRIFT.value, registers)

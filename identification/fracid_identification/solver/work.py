@@ -8,6 +8,7 @@ from fracid_identification.solver.program import ORDER_ONE, Program
 
 _PER_INSTRUCTION = 12
 _PER_SCALAR_FUNCTION = 1_000
+"""Any function may have to be computed lane by lane, as at extreme arguments."""
 _PER_STATE = 30
 
 

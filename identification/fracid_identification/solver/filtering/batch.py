@@ -24,7 +24,7 @@ from fracid_identification.solver.filtering.program import (
     STATE_VARIANCE,
     compile_filter,
 )
-from fracid_identification.solver.filtering.workspace import Filter, lay_out
+from fracid_identification.solver.filtering.workspace import Filter, lay_out, triangle_places
 from fracid_identification.solver.grid import Grid
 from fracid_identification.solver.integrator import FilterSolver, Path
 from fracid_identification.solver.program import ORDER_ONE, PREDICTION, SAMPLED, Dynamics
@@ -67,6 +67,7 @@ class FilterBatch(Batch, FilterSolver):
             at=lay_out(self.state.shape[1], states, outputs, len(rates)),
             owners=np.repeat(np.arange(states + 1), counts),
             firsts=np.cumsum([0, *self._counts]),
+            places=triangle_places(len(rates)),
             factors=step_factors(rates, grid.step * np.arange(stride + 1.0)),
             stride=stride,
             interval=interval / grid.step,

@@ -14,12 +14,13 @@ from fracid_identification.solver.filtering.modes import (
     MEAN_GAIN,
 )
 from fracid_identification.solver.filtering.program import PROCESS, SIZE, Linearisation
-from fracid_identification.solver.filtering.workspace import Filter
+from fracid_identification.solver.filtering.workspace import GROUP, Filter
 from fracid_identification.solver.pack import (
     Pack,
     Pointer,
     address,
     maximum,
+    scratch,
     short_loop,
     skip,
     splat,
@@ -33,20 +34,36 @@ _LEAST_DEVIATION = 1e-15
 
 
 @inlined
+def sum_rows(
+    filter: Filter, state: int, factors: Pointer, stride: int, cells: Pointer, sums: Pointer
+) -> None:
+    """Sum the covariance's rows of a state's modes, the k-th times `factors[k * stride]`.
+
+    It takes `GROUP` columns at a time, so `sums` must have room for a whole last group.
+    """
+    firsts, width = address(filter.firsts), filter.places.shape[1]
+    covariance, held = skip(cells, filter.at.covariance), scratch(GROUP)
+    for begun in range(0, width, GROUP):
+        short_loop()
+        for column in range(GROUP):
+            held[column] = splat(0.0)
+        for k in range(firsts[state], firsts[state + 1]):
+            short_loop()
+            places = skip(address(filter.places), k * width + begun)
+            for column in range(GROUP):
+                held[column] += factors[k * stride] * covariance[places[column]]
+        for column in range(GROUP):
+            sums[begun + column] = held[column]
+
+
+@inlined
 def _project(filter: Filter, roles: Linearisation, factors: Pointer, cells: Pointer) -> None:
     """Sum the covariance over each state's modes, as they decay on average during the step."""
     at, firsts, count = filter.at, address(filter.firsts), len(filter.owners)
     states = len(roles.states)
     for i in range(states):
         crossed = skip(cells, at.crossed + i * count)
-        for column in range(count):
-            short_loop()
-            total = splat(0.0)
-            row = skip(cells, at.covariance + column * count)
-            for k in range(firsts[i], firsts[i + 1]):
-                short_loop()
-                total += factors[k * FACTORS + MEAN_DECAY] * row[k]
-            crossed[column] = total
+        sum_rows(filter, i, skip(factors, MEAN_DECAY), FACTORS, cells, crossed)
         for j in range(states):
             short_loop()
             total = splat(0.0)
@@ -63,9 +80,8 @@ def propagate(
     """Take the covariance through `steps`, once the Jacobian is in its registers."""
     at, owners, count = filter.at, address(filter.owners), len(filter.owners)
     states, factors = len(roles.states), skip(address(filter.factors), steps * count * FACTORS)
-    covariance, crossed = skip(cells, at.covariance), skip(cells, at.crossed)
+    covariance = skip(cells, at.covariance)
     decay, gain, kick = skip(cells, at.decay), skip(cells, at.gain), skip(cells, at.kick)
-    transfer = skip(cells, at.transfer)
 
     _project(filter, roles, factors, cells)
     excess = splat(1.0)
@@ -86,30 +102,20 @@ def propagate(
         short_loop()
         decay[k] = splat(1.0)
     for i in range(states):
-        for k in range(count):
-            short_loop()
-            kick[i * count + k] = decay[k] * _dot(
-                skip(transfer, i * states), skip(crossed, k), count, states
-            )
-        for k in range(modes):
-            short_loop()
-            kick[i * count + k] += 0.5 * gain[k] * cells[at.forced + i * states + owners[k]]
+        _kick(filter, states, i, cells)
+    row = covariance
     for k in range(count):
-        own, row, own_decay, own_gain = (
-            skip(kick, owners[k] * count),
-            skip(covariance, k * count),
-            decay[k],
-            gain[k],
-        )
+        own, own_decay, own_gain = skip(kick, owners[k] * count), decay[k], gain[k]
         for j in range(k + 1):
             short_loop()
             entry = own_decay * decay[j] * row[j] + own_gain * own[j]
-            row[j] = covariance[j * count + k] = entry + gain[j] * kick[owners[j] * count + k]
+            row[j] = entry + gain[j] * kick[owners[j] * count + k]
+        row = skip(row, k + 1)
 
     for k in range(modes):
         short_loop()
         least = _LEAST_DEVIATION * cells[roles.states[owners[k], SIZE]]
-        covariance[k * count + k] += least * least
+        covariance[filter.places[k, k]] += least * least
 
 
 @inlined
@@ -180,9 +186,17 @@ def _force_covariance(filter: Filter, roles: Linearisation, span: float, cells: 
 
 
 @inlined
-def _dot(row: Pointer, column: Pointer, stride: int, count: int) -> Pack:
-    total = splat(0.0)
+def _kick(filter: Filter, states: int, state: int, cells: Pointer) -> None:
+    """The covariance of the force on one state with each variable at the step's end."""
+    at, owners, count = filter.at, address(filter.owners), len(filter.owners)
+    kick, transfer = skip(cells, at.kick + state * count), skip(cells, at.transfer + state * states)
     for k in range(count):
         short_loop()
-        total += row[k] * column[k * stride]
-    return total
+        total = splat(0.0)
+        for j in range(states):
+            short_loop()
+            total += transfer[j] * cells[at.crossed + j * count + k]
+        kick[k] = cells[at.decay + k] * total
+    for k in range(filter.firsts[states]):
+        short_loop()
+        kick[k] += 0.5 * cells[at.gain + k] * cells[at.forced + state * states + owners[k]]

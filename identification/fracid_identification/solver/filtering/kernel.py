@@ -104,7 +104,7 @@ def _start(
     cells: Pointer,
 ) -> None:
     at, count, states = filter.at, len(filter.owners), len(roles.states)
-    covariance, modes = skip(cells, at.covariance), filter.firsts[states]
+    covariance, places, modes = skip(cells, at.covariance), filter.places, filter.firsts[states]
     for lane in range(LANES):
         point = min(tile * LANES + lane, len(points) - 1)
         for k in range(modes):
@@ -113,16 +113,16 @@ def _start(
     for i in range(states):
         first, spread = filter.firsts[i], cells[roles.states[i, START_SPREAD]]
         cells[at.anchor + i] = cells[program.states[i, START]]
-        covariance[first * count + first] = spread * spread
+        covariance[places[first, first]] = spread * spread
         # What the past left in a mode is part of the initial value, so the constant offsets it.
         for k in range(first + 1, filter.firsts[i + 1]):
             left = cells[at.gain + k] * cells[roles.states[i, PAST]]
-            covariance[k * count + k] = left * left
-            covariance[k * count + first] = covariance[first * count + k] = 0.0 - left * left
-            covariance[first * count + first] += left * left
+            covariance[places[k, k]] = left * left
+            covariance[places[k, first]] = 0.0 - left * left
+            covariance[places[first, first]] += left * left
     for k in range(modes, count):
         level = cells[roles.outputs[k - modes, LEVEL]]
-        covariance[k * count + k] = level * level
+        covariance[places[k, k]] = level * level
 
 
 @inlined

@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
+
 from fracid_identification.solver.compilation import inlined, outlined
+from fracid_identification.solver.filtering.covariance import sum_rows
 from fracid_identification.solver.filtering.program import (
     AMPLITUDE,
     COMPARED,
@@ -27,6 +30,7 @@ from fracid_identification.solver.pack import (
     splat,
 )
 
+_ONE = np.ones(1)
 _WHITE_SHARE = 1e-8
 """Of correlated noise's variance. Without any, rounding could make a variance negative."""
 _SAME_GAP = 1e-9
@@ -69,14 +73,16 @@ def update(filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells:
         cells[roles.outputs[output, INNOVATION_VARIANCE]] = variance
 
         precision = cells[roles.steered] / variance
+        row = covariance
         for k in range(count):
-            gain, row = shared[k] * precision, skip(covariance, k * count)
+            gain = shared[k] * precision
             cells[at.mean + k] += gain * error
             if k < firsts[states]:
                 cells[at.shift + filter.owners[k]] += gain * error
             for j in range(k + 1):
                 short_loop()
-                row[j] = covariance[j * count + k] = row[j] - gain * shared[j]
+                row[j] -= gain * shared[j]
+            row = skip(row, k + 1)
 
 
 @inlined
@@ -90,17 +96,18 @@ def _predict_variance(filter: Filter, roles: Linearisation, output: int, cells: 
     )
     amplitude = cells[roles.outputs[output, AMPLITUDE]]
     level = amplitude * cells[roles.outputs[output, LEVEL]]
-    noise = firsts[states] + output
+    noise, sums = firsts[states] + output, skip(cells, at.crossed)
     for k in range(count):
         short_loop()
-        shared[k] = amplitude * covariance[noise * count + k] if noise < count else splat(0.0)
+        shared[k] = amplitude * covariance[filter.places[noise, k]] if noise < count else splat(0.0)
     for i in range(states):
         short_loop()
         if roles.sensitivities[output, i] >= 0:
             slope = cells[roles.sensitivities[output, i]]
+            sum_rows(filter, i, address(_ONE), 0, cells, sums)
             for k in range(count):
                 short_loop()
-                shared[k] += slope * _sum(skip(covariance, k * count), firsts[i], firsts[i + 1])
+                shared[k] += slope * sums[k]
     variance = level * level
     if noise < count:
         variance = _WHITE_SHARE * variance + amplitude * shared[noise]
@@ -130,24 +137,23 @@ def _age_noise(
                 lanes(cells, at.noise_decay + output)[lane] = power
         noise = filter.firsts[len(roles.states)] + output
         decay, level = cells[at.noise_decay + output], cells[roles.outputs[output, LEVEL]]
-        row = skip(covariance, noise * count)
+        places = skip(address(filter.places), noise * filter.places.shape[1])
         cells[at.mean + noise] *= decay
         for k in range(count):
             short_loop()
-            row[k] = covariance[k * count + noise] = row[k] * decay
-        row[noise] = row[noise] * decay + level * level * (1.0 - decay * decay)
+            covariance[places[k]] *= decay
+        own = places[noise]
+        covariance[own] = covariance[own] * decay + level * level * (1.0 - decay * decay)
 
 
 @inlined
 def _bands(filter: Filter, roles: Linearisation, cells: Pointer) -> None:
     """The variances before the sample is seen."""
     count, firsts = len(filter.owners), address(filter.firsts)
+    sums = skip(cells, filter.at.crossed)
     for i in range(len(roles.states)):
-        total = splat(0.0)
-        for k in range(firsts[i], firsts[i + 1]):
-            short_loop()
-            total += _sum(skip(cells, filter.at.covariance + k * count), firsts[i], firsts[i + 1])
-        cells[roles.states[i, STATE_VARIANCE]] = total
+        sum_rows(filter, i, address(_ONE), 0, cells, sums)
+        cells[roles.states[i, STATE_VARIANCE]] = _sum(sums, firsts[i], firsts[i + 1])
     for output in range(len(roles.outputs)):
         short_loop()
         variance = _predict_variance(filter, roles, output, cells)
@@ -157,7 +163,7 @@ def _bands(filter: Filter, roles: Linearisation, cells: Pointer) -> None:
                 cells[roles.outputs[output, LEVEL]],
                 cells[roles.outputs[output, AMPLITUDE]],
             )
-            foreseen = level * level - cells[filter.at.covariance + noise * count + noise]
+            foreseen = level * level - cells[filter.at.covariance + filter.places[noise, noise]]
             variance += amplitude * amplitude * foreseen
         cells[roles.outputs[output, SAMPLE_VARIANCE]] = variance
 

@@ -2,7 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from fracid_identification.arrays import Floats, Integers
+
+GROUP = 4
+"""Columns of the covariance that are summed side by side."""
 
 
 class Workspace(NamedTuple):
@@ -11,7 +16,7 @@ class Workspace(NamedTuple):
     mean: int
     weights: int
     covariance: int
-    """By variable and variable."""
+    """Its lower triangle, row by row."""
     anchor: int
     """The states where the covariance last was."""
     noise_decay: int
@@ -35,12 +40,21 @@ class Workspace(NamedTuple):
 
 def lay_out(first: int, states: int, outputs: int, variables: int) -> Workspace:
     sizes = (
-        *(variables, variables, variables**2, states, outputs),
-        *(variables, variables, states * variables, (states + 1) * variables),
+        *(variables, variables, variables * (variables + 1) // 2, states, outputs),
+        *(variables, variables, states * variables + GROUP, (states + 1) * variables),
         *(states**2,) * 5,
         states,
     )
     return Workspace(*(first + sum(sizes[:count]) for count in range(len(sizes) + 1)))
+
+
+def triangle_places(variables: int) -> Integers:
+    """The last column is repeated, up to a whole `GROUP`."""
+    each = np.arange(variables)
+    padded = np.minimum(np.arange(variables + -variables % GROUP), variables - 1)
+    row, column = np.maximum.outer(each, padded), np.minimum.outer(each, padded)
+    places: Integers = row * (row + 1) // 2 + column
+    return places
 
 
 class Filter(NamedTuple):
@@ -51,6 +65,8 @@ class Filter(NamedTuple):
     """Each variable's state; for an output's noise, the number of states."""
     firsts: Integers
     """Each state's first variable, and last that of the outputs' noise."""
+    places: Integers
+    """By variable and variable: where the triangle holds their covariance."""
     factors: Floats
     """By a number of steps, variable and column of `step_factors`."""
     stride: int

@@ -15,6 +15,7 @@ from fracid_identification.solver.implicit.kernel import advance_implicitly
 from fracid_identification.solver.implicit.stops import find_stops, moving_stops
 from fracid_identification.solver.implicit.workspace import ATTEMPTS, JUMP, Batch, Method
 from fracid_identification.solver.integrator import Samples
+from fracid_identification.solver.machine_code import TieredTape
 from fracid_identification.solver.modes import NO_MODES, modes_for
 from fracid_identification.solver.pack import LANES, aligned
 from fracid_identification.solver.program import (
@@ -62,6 +63,7 @@ class ImplicitSolver(TiledSolver):
     ) -> None:
         self._dynamics, self._samples, self._pool = dynamics, samples, pool
         self.program, jacobian, linearised = _compile(dynamics)
+        self._tape = TieredTape(self.program)
         self.grid = place_freely(samples)
         self._points = np.full((1, len(dynamics.unknowns)), np.nan)
         self._stops = find_stops(dynamics, samples, self._points)
@@ -142,9 +144,10 @@ class ImplicitSolver(TiledSolver):
     def _run(self, end_sample: int, recording: Recording) -> None:
         tiles = len(self.state)
         attempts = max(1, int(WORK_PER_SLICE / (self._work * tiles)))
+        program = self._tape.for_steps(_EVALUATIONS * self.steps * tiles)
         advance = partial(
             advance_implicitly,
-            *(self._method, self.program, self.grid, self._stops, self._batch, self._points),
+            *(self._method, program, self.grid, self._stops, self._batch, self._points),
             *(recording, end_sample, attempts),
         )
         while self._batch.cursors[:, SAMPLE_CURSOR].min() < end_sample:
