@@ -66,6 +66,7 @@ class JobSettings(ModelSettings, total=False):
     generations: int | None
     max_evaluations: int | None
     max_seconds: float | None
+    effort: float | None
     seed: int | None
     refine: bool | None
     options: Mapping[str, float | str] | None

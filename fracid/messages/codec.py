@@ -199,11 +199,13 @@ def _plain_numbers(hint: Any) -> Sequence[str]:
     return [each.name for each in declared] if plain else ()
 
 
+@cache
 def _key_names(table: Any, entries: Descriptor) -> Sequence[str]:
     count = len(get_args(get_args(table)[0])) or 1
     return [field.name for field in list(entries.fields)[:count]]
 
 
+@cache
 def _member(union: Any, form: FieldDescriptor) -> Any:
     """The member of a union that one field of a `oneof` holds."""
     if not form.message_type:

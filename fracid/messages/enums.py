@@ -1,12 +1,14 @@
 """The job file's words, such as `soft_l1`, to and from the numbers of an enum."""
 
 from collections.abc import Iterable
+from functools import cache
 
 from google.protobuf.descriptor import EnumDescriptor
 
 from fracid_identification.errors import InputError
 
 
+@cache
 def number(enum: EnumDescriptor, word: str) -> int:
     return int(enum.values_by_name[_prefix(enum) + _spelling(word)].number)
 

@@ -61,6 +61,7 @@ def merge(message: _Message, encoded: bytes | memoryview) -> _Message:
     return message
 
 
+@cache
 def is_map(field: FieldDescriptor) -> bool:
     return field.message_type is not None and field.message_type.GetOptions().map_entry
 

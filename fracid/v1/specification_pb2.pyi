@@ -1208,6 +1208,7 @@ class SearchOptions(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     REFINE_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    EFFORT_FIELD_NUMBER: _builtins.int
     algorithm: _builtins.str
     """A name from ListAlgorithms. Default: auto."""
     population: _builtins.int
@@ -1222,6 +1223,8 @@ class SearchOptions(_message.Message):
     """The same seed gives the same result. Default: drawn, and recorded in the result."""
     refine: _builtins.bool
     """Whether bounded least squares refines the search's result. Default: true."""
+    effort: _builtins.float
+    """Has `auto` go on to its deep search, for so many times the usual length. Not with a budget."""
     @_builtins.property
     def options(self) -> _containers.MessageMap[_builtins.str, Global___OptionValue]:
         """The algorithm's own options, as ListAlgorithms describes them."""
@@ -1237,11 +1240,14 @@ class SearchOptions(_message.Message):
         seed: _builtins.int | None = ...,
         refine: _builtins.bool | None = ...,
         options: _abc.Mapping[_builtins.str, Global___OptionValue] | None = ...,
+        effort: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_evaluations", b"_max_evaluations", "_max_seconds", b"_max_seconds", "_population", b"_population", "_refine", b"_refine", "_seed", b"_seed", "generations", b"generations", "max_evaluations", b"max_evaluations", "max_seconds", b"max_seconds", "population", b"population", "refine", b"refine", "seed", b"seed"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_effort", b"_effort", "_generations", b"_generations", "_max_evaluations", b"_max_evaluations", "_max_seconds", b"_max_seconds", "_population", b"_population", "_refine", b"_refine", "_seed", b"_seed", "effort", b"effort", "generations", b"generations", "max_evaluations", b"max_evaluations", "max_seconds", b"max_seconds", "population", b"population", "refine", b"refine", "seed", b"seed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_evaluations", b"_max_evaluations", "_max_seconds", b"_max_seconds", "_population", b"_population", "_refine", b"_refine", "_seed", b"_seed", "algorithm", b"algorithm", "generations", b"generations", "max_evaluations", b"max_evaluations", "max_seconds", b"max_seconds", "options", b"options", "population", b"population", "refine", b"refine", "seed", b"seed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_effort", b"_effort", "_generations", b"_generations", "_max_evaluations", b"_max_evaluations", "_max_seconds", b"_max_seconds", "_population", b"_population", "_refine", b"_refine", "_seed", b"_seed", "algorithm", b"algorithm", "effort", b"effort", "generations", b"generations", "max_evaluations", b"max_evaluations", "max_seconds", b"max_seconds", "options", b"options", "population", b"population", "refine", b"refine", "seed", b"seed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__effort: _TypeAlias = _typing.Literal["effort"]  # noqa: Y015
+    _WhichOneofArgType__effort: _TypeAlias = _typing.Literal["_effort", b"_effort"]  # noqa: Y015
     _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
     _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
     _WhichOneofReturnType__max_evaluations: _TypeAlias = _typing.Literal["max_evaluations"]  # noqa: Y015
@@ -1254,6 +1260,8 @@ class SearchOptions(_message.Message):
     _WhichOneofArgType__refine: _TypeAlias = _typing.Literal["_refine", b"_refine"]  # noqa: Y015
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__effort) -> _WhichOneofReturnType__effort | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
     @_typing.overload

@@ -74,6 +74,7 @@ def work(settings: Settings) -> None:
             "or on SQLite use `fracid serve --workers N`",
         )
     with _program(settings) as (database, queue), job_slots(settings, database, queue):
+        memory.shorten_collections()
         _wait_for_interrupt()
 
 

@@ -16,6 +16,7 @@ from fracid_identification.solver.threads import ThreadPool
 from tests.kalman import Linear, dense_innovations, deviance, relaxation, relaxation_covariance
 
 NO_UNKNOWNS = np.empty(0)
+NO_NEIGHBOURS = np.empty((0, 0))
 
 
 def parsed(table):
@@ -165,7 +166,9 @@ def test_the_jacobian_follows_the_state_the_time_and_the_input_at_second_order()
     for count in (40, 80):
         samples = samples_of(np.linspace(0, 1, count + 1), forcing=ramp)
         solver = make_filter(dynamics, noise, samples, 0.25 / count)
-        errors.append(solver.deviations(NO_UNKNOWNS).states[0][-1] ** 2 / exact - 1)
+        errors.append(
+            solver.bands(NO_UNKNOWNS, NO_NEIGHBOURS).deviations.states[0][-1] ** 2 / exact - 1
+        )
     assert np.log2(errors[0] / errors[1]) == pytest.approx(2, abs=0.1)
 
 
@@ -277,7 +280,11 @@ def test_the_past_leaves_the_start_alone_and_then_moves_the_state(order):
     """A mode holds its response to a swing at its own rate, or at the system's if that is less."""
     dynamics, times = dynamics_of({"x": "0"}, [1], {"x": order}), EVEN
     noise = noise_of(dynamics, 0.1, past={"x": 2}, start={"x": 0.05}, timescale=0.5)
-    [found] = make_filter(dynamics, noise, samples_of(times), 0.05).deviations(NO_UNKNOWNS).states
+    [found] = (
+        make_filter(dynamics, noise, samples_of(times), 0.05)
+        .bands(NO_UNKNOWNS, NO_NEIGHBOURS)
+        .deviations.states
+    )
     rates = mode_rates(1 / noise.memory, 20, 20)
     swings = np.minimum(rates[1:], 2)
     held = 2 * mode_weights(np.array([order]), rates)[0, 1:] * swings**order / (rates[1:] + swings)
@@ -360,7 +367,10 @@ def test_a_released_lane_forecasts_as_the_exact_filter_does_across_a_gap():
     dynamics = dynamics_of(equations, OSCILLATOR.initial, unknowns=("end",), release=("end",))
     noise = noise_of(dynamics, 0.1, process={"x": 0.05, "v": 0.3}, timescale=0.04)
     solver, point = make_filter(dynamics, noise, samples_of(EVEN, measured), 0.01), np.array([9.95])
-    [predicted], [band] = solver.path(point).outputs, solver.deviations(point).outputs
+    [predicted], [band] = (
+        solver.path(point).outputs,
+        solver.bands(point, point[None]).deviations.outputs,
+    )
     for n in (99, 100, 101, 130, 199):
         unseen = measured.copy()
         unseen[100:n] = np.nan
@@ -377,7 +387,7 @@ def test_a_released_band_grows_and_stays_finite_where_errors_grow_without_end():
     [measured] = free.path(NO_UNKNOWNS).outputs
     noise = noise_of(dynamics, 0.1, size=8, process=process, timescale=0.15)
     solver = make_filter(dynamics, noise, samples_of(times, measured), 0.005)
-    bands = np.array(solver.deviations(NO_UNKNOWNS).states)
+    bands = np.array(solver.bands(NO_UNKNOWNS, NO_NEIGHBOURS).deviations.states)
     assert (np.median(bands[:, 5_000:], axis=1) > 10 * bands[:, 99]).all()
     # The ceiling is three sizes, and acts a step late.
     assert bands.max() < 3 * 8 * np.exp(28 * 0.01)

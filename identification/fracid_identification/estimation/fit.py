@@ -126,7 +126,7 @@ def _best_so_far(run: Run) -> Result | None:
         decisions=tuple(run.decisions),
         **objective.result_fields(values),
     )
-    if sum(solver.operations for solver in objective.solvers) > _WORK_AFTER_A_STOP:
+    if objective.operations > _WORK_AFTER_A_STOP:
         return result
     return replace(result, **measure_goodness(objective, values)._asdict())
 

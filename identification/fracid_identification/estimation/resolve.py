@@ -36,7 +36,7 @@ from fracid_identification.estimation.validation.stepping import (
     most_steps,
 )
 from fracid_identification.limits import Limits
-from fracid_identification.models.system import parse_system
+from fracid_identification.models.system import System, parse_system
 
 _STARTS = 8
 """The most that least squares descends from at once, each with its finite differences."""
@@ -45,10 +45,12 @@ _STARTS = 8
 def resolve(spec: Specification, limits: Limits = Limits()) -> Problem:
     """The problem that `spec` states; raises InputError for the first thing wrong with it."""
     label(spec.name, "name")
-    parse_system(spec.model, limits, spec.defined)
+    system = parse_system(spec.model, limits, spec.defined)
     check_sizes(spec.data, limits)
     fitted, validations = split_roles(check_options(spec, limits))
-    problem = _resolve(fitted, limits, alone=len(spec.data) == 1)
+    if validations:  # A name that only they define must not pass for one of the fit's.
+        system = parse_system(fitted.model, limits, fitted.defined)
+    problem = _resolve(fitted, system, limits, alone=len(spec.data) == 1)
     _check_counts(len(problem.unknowns), problem.measured_values)
     problem = check_likelihood(check_filtering(problem, limits))
     middles = {name: (each.lower + each.upper) / 2 for name, each in problem.unknowns.items()}
@@ -76,7 +78,8 @@ def resolve_validation(
 
     parameters = {**job.parameters, **known(fitted.resolved.parameters)}
     job = replace(job, parameters=parameters, orders=known(fitted.resolved.orders, "order."))
-    problem = _resolve(job, fitted.limits, alone=False, lenient=True)
+    system = parse_system(job.model, fitted.limits, job.defined)
+    problem = _resolve(job, system, fitted.limits, alone=False, lenient=True)
     for name, unknown in problem.unknowns.items():
         if unknown.guess is None and not job.data[0].warmup:
             raise InputError(
@@ -87,8 +90,9 @@ def resolve_validation(
     return problem
 
 
-def _resolve(spec: Specification, limits: Limits, alone: bool, lenient: bool = False) -> Problem:
-    system = parse_system(spec.model, limits, spec.defined)
+def _resolve(
+    spec: Specification, system: System, limits: Limits, alone: bool, lenient: bool = False
+) -> Problem:
     memory, stated_step = spec.solver.memory, spec.solver.step
     outputs = measured_outputs(system, spec.data)
     inputs = input_names(system, spec.data, limits)
@@ -117,7 +121,13 @@ def _resolve(spec: Specification, limits: Limits, alone: bool, lenient: bool = F
 
     dynamics, samples = quantities.dynamics(outputs), [record.samples for record in records]
     method = choose_method(
-        spec.solver, dynamics[0], samples, step, SEARCH_TOLERANCE, steering_key(spec.fit)
+        spec.solver,
+        dynamics[0],
+        samples,
+        step,
+        SEARCH_TOLERANCE,
+        steering_key(spec.fit),
+        quantities.unknowns.values(),
     )
     return Problem(
         system=system,

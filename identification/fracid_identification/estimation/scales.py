@@ -84,7 +84,7 @@ def _crossing_time(times: Floats, values: Floats) -> float:
         return float(spacing) if floor else math.inf
     lag = 2
     while lag < _LONGEST_LAG * count:
-        rise = (np.square(signal[lag:] - signal[:-lag]).mean() / 2 - floor) / room
+        rise = (np.square(signal[lag:] - signal[:-lag]).sum() / (count - lag) / 2 - floor) / room
         if rise >= _FIRST_RISE:
             return float(spacing * math.sqrt((lag**2 - 1) / (2 * rise)))
         lag = math.ceil(_LAG_GROWTH * lag)

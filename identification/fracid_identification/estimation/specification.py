@@ -121,6 +121,9 @@ class FitOptions:
         )
 
 
+MOST_EFFORT = 1_000
+
+
 @dataclass(frozen=True)
 class SearchOptions:
     """How the unknowns are searched for."""
@@ -133,6 +136,9 @@ class SearchOptions:
     seed: Annotated[int | None, Within(0, 2**64 - 1, "one from 0 to 2^64 - 1")] = None
     refine: bool = True
     options: Mapping[str, float | str] = field(default_factory=dict)
+    effort: Annotated[
+        float | None, Within(0.01, MOST_EFFORT, f"one from 0.01 to {MOST_EFFORT}")
+    ] = None
 
     @property
     def budgeted(self) -> bool:

@@ -152,6 +152,8 @@ def list_options(part: Part) -> Iterator[Option]:
 
 def apply_options(part: P, stated: Mapping[str, OptionValue]) -> P:
     """A copy of `part` with a user's options checked and set."""
+    if not stated:
+        return part
     changed = _changed(part, stated)
     known = [option.name for option in list_options(changed)]
     for name in stated:

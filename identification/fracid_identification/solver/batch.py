@@ -1,5 +1,6 @@
 """Solves one program on one grid for many candidates at once."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -72,7 +73,7 @@ class Batch(TiledSolver):
         most = max(16, VALUES_PER_SLICE // (len(registers) * width))
         first = step = 0
         while first < len(positions):
-            last_step = int(np.ceil(positions[min(first + most, len(positions)) - 1]))
+            last_step = math.ceil(positions[min(first + most, len(positions)) - 1])
             end = int(positions.searchsorted(last_step, side="right"))
             values = aligned(end - first, len(registers), width)
             self.run(range(step, last_step + 1), Recording(registers, first, values))
@@ -90,6 +91,7 @@ class Batch(TiledSolver):
         program = self._tape.for_steps(len(steps) * len(self.state))
         arguments = (program, self.grid, self._modes, self._tiles, self._points, recording)
         work = self._work * len(self.state)
+        self._pool.spent += int(work * len(steps))
         stride = max(1, int(WORK_PER_SLICE / work))
         for first in range(0, len(steps), stride):
             self._pool.check()

@@ -70,13 +70,16 @@ def step_times(start: float, end: float, step: float) -> Floats:
 
 def _positions(times: Floats, start: float, step: float) -> Floats:
     positions = (times - start) / step
+    if not len(times):
+        return positions
     # Rounding must not push a sample just past its step, where it would act a step late.
     nearest = np.rint(positions)
-    tolerance = _ON_THE_GRID + 4 * np.spacing(np.abs(times).max(initial=0)) / step
+    tolerance = _ON_THE_GRID + 4 * np.spacing(np.abs(times).max()) / step
     np.copyto(positions, nearest, where=np.abs(positions - nearest) < tolerance)
     return positions
 
 
 def _for_kernel(array: Floats) -> Floats:
     """Any other layout would compile the kernel again."""
-    return np.require(array, np.float64, ("C", "W", "A"))
+    ready = array.dtype == np.float64 and array.flags.carray
+    return array if ready else np.array(array, np.float64, order="C")

@@ -65,6 +65,16 @@ class Path(NamedTuple):
     outputs: list[Floats]
 
 
+class Bands(NamedTuple):
+    """A filter's path for one point."""
+
+    path: Path
+    deviations: Path
+    """The standard deviations of the path's states, and of the samples about its outputs."""
+    scatter: Path
+    """The root of the summed squared differences between some neighbours' paths and this."""
+
+
 class Solver(ABC):
     """Solves one model at some samples. `points` have a row of unknowns for each candidate."""
 
@@ -101,12 +111,8 @@ class FilterSolver(Solver):
         """
 
     @abstractmethod
-    def scatter(self, point: Floats, neighbours: Floats, first: int = 0) -> Path:
-        """The root of the summed squared differences between their paths and the point's."""
-
-    @abstractmethod
-    def deviations(self, point: Floats, first: int = 0) -> Path:
-        """The standard deviations of the path's states, and of the samples about its outputs."""
+    def bands(self, point: Floats, neighbours: Floats, first: int = 0) -> Bands:
+        """As `path`, with how uncertain that is."""
 
 
 @dataclass(frozen=True)
@@ -140,6 +146,10 @@ class Integrator(ABC):
     def finer(self, factor: float = 2) -> Self:
         """The same method, with that many times the resolution."""
         return replace(self, step=self.step / factor)
+
+    def rough(self) -> Self:
+        """The same, only fine enough to tell one local minimum from another."""
+        return self
 
     def limited(self, work: float) -> Self:
         """The same, giving up on a solution after so many operations if it cannot foresee them."""

@@ -5,6 +5,7 @@ between the two (states, recent steps and modes alike) is scaled back, which is 
 perturbation and so loses none of the history (Benettin et al., 1980, in the space of the modes).
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -55,22 +56,25 @@ def _growth_rate(batch: Batch, values: Floats) -> float | None:
 
     steps, growths = [0], [np.full(LANES // 2, np.log(_SEPARATION * size))]
     sizes, removed, stride = np.full(LANES // 2, size), np.zeros(LANES // 2), 16
+    rows, packs = program.states[:, STATE], batch.state[0]
+    references, companions = packs[:, ::2], packs[:, 1::2]
     with np.errstate(all="ignore"):
         while steps[-1] < total:
             steps.append(min(steps[-1] + stride, total))
             batch.run(range(*steps[-2:]))
-            states = _states(batch)
-            sizes = np.maximum(sizes, np.abs(states[:, ::2]).max(axis=0))
-            apart = np.sqrt(np.square((states[:, 1::2] - states[:, ::2]) / sizes).sum(axis=0))
+            states = references.take(rows, axis=0)
+            sizes = np.maximum(sizes, np.maximum.reduce(np.abs(states)))
+            differences = companions - references
+            apart = np.sqrt(np.add.reduce(np.square(differences.take(rows, axis=0) / sizes)))
             ratio = np.maximum(apart / _SEPARATION, _LOST_IN_ROUNDING / 10)
-            if not np.isfinite(ratio[0]):
+            if not math.isfinite(ratio[0]):
                 return None
             growths.append(removed + np.log(ratio * _SEPARATION * sizes))
             if ratio[0] < _LOST_IN_ROUNDING:
                 break
             # Scaling up would magnify the rounding in sums that cancel, so only scale down.
-            shrink, packs = np.maximum(ratio, 1.0), batch.state[0]
-            packs[:, 1::2] = packs[:, ::2] + (packs[:, 1::2] - packs[:, ::2]) / shrink
+            shrink = np.maximum(ratio, 1.0)
+            np.add(references, differences / shrink, out=companions)
             removed = removed + np.log(shrink)
             change = np.fmax.reduce(np.abs(growths[-1] - growths[-2]))
             stride = stride * 2 if change < 3 else max(1, stride // 2) if change > 7 else stride
@@ -94,11 +98,6 @@ def _size_of_state(batch: Batch, values: Floats) -> float:
     size, done = 0.0, 0
     for end in (1, 64, 512):
         batch.run(range(done, min(end, batch.grid.steps + 1)))
-        size, done = float(np.max([size, *np.abs(_states(batch)[:, 0])])), end
+        states = batch.state[0, batch.program.states[:, STATE], 0]
+        size, done = float(np.abs(states).max(initial=size)), end
     return size or 1.0
-
-
-def _states(batch: Batch) -> Floats:
-    """By state and lane."""
-    states: Floats = batch.state[0, batch.program.states[:, STATE]]
-    return states

@@ -5,6 +5,7 @@ Stating the vectors keeps sums in registers, which numba's loop vectoriser does 
 every lane through the same instructions, so that no lane depends on its place or neighbours.
 """
 
+import ctypes
 import math
 import operator
 from collections.abc import Callable
@@ -43,7 +44,7 @@ def aligned(*shape: int) -> Floats:
     """An empty array that starts on a pack's boundary, as `packs` requires."""
     size = math.prod(shape)
     buffer = np.empty(size + LANES)
-    skipped = -buffer.__array_interface__["data"][0] % _BYTES // 8
+    skipped = -ctypes.addressof(ctypes.c_char.from_buffer(buffer)) % _BYTES // 8
     return buffer[skipped : skipped + size].reshape(shape)
 
 

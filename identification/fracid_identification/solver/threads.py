@@ -22,6 +22,8 @@ class ThreadPool:
         self.threads = threads
         self.check = check
         """Called between slices of work; it raises to abandon the work."""
+        self.spent = 0
+        """Operations on packs so far, roughly. It does not depend on the threads."""
 
     def __enter__(self) -> Self:
         return self

@@ -42,10 +42,6 @@ class TiledSolver(Solver):
 
     def path(self, point: Floats, first: int = 0) -> Path:
         states, outputs = self.program.states[:, SAMPLED], self.program.outputs[:, PREDICTION]
-        return self.series(point, states, outputs, first)
-
-    def series(self, point: Floats, states: Integers, outputs: Integers, first: int) -> Path:
-        """A register for each state and for each output, from the sample `first` on."""
         # An output that is simply a state shares its register, and so its array.
         registers, rows = np.unique(np.concatenate([states, outputs]), return_inverse=True)
         columns = np.empty((len(registers), len(self.grid.positions)))

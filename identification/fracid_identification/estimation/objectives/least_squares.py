@@ -1,5 +1,6 @@
 """What the objectives that are sums of squared residuals share."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -147,32 +148,40 @@ class LeastSquares(Objective):
             for _, gram in self.partial_grams(stencil[part], size, central):
                 grams[part] += gram
             grams[part] += self.overflows().reshape(-1, stencil.shape[1])[:, :1, None, None]
-        divisors = np.concatenate([np.ones((len(points), 1)), widths], axis=1)[:, None]
+        divisors = np.ones((len(points), 1, size))
+        divisors[:, 0, 1:] = widths
         grams /= divisors[..., :, None] * divisors[..., None, :]
-        # A coordinate whose neighbour diverges is held, so that the others can still move.
-        sound = np.isfinite(np.einsum("poii->pi", grams)) | (np.arange(size) == 0)
-        grams = np.where((sound[:, :, None] & sound[:, None])[:, None], grams, 0.0)
-        variances = self.variances(grams[:, :, 0, 0])
-        deviance = self.deviances(grams[:, :, 0, 0], variances)
+        if not math.isfinite(grams.sum()):
+            # A coordinate whose neighbour diverges is held, so that the others can still move.
+            sound = np.isfinite(np.einsum("poii->pi", grams)) | (np.arange(size) == 0)
+            grams = np.where((sound[:, :, None] & sound[:, None])[:, None], grams, 0.0)
+        sums = grams[:, :, 0, 0]
+        variances = self.variances(sums)
         weighted = (grams * (1 / variances)[:, :, None, None]).sum(axis=1)
-        deviance[~np.isfinite(weighted).all(axis=(1, 2))] = np.inf
-        loss = np.fmin(grams[:, :, 0, 0].sum(axis=1), np.inf)
+        finite = np.isfinite(weighted).all(axis=(1, 2))
+        deviance = np.where(finite, self.deviances(sums, variances), np.inf)
+        loss = np.fmin(sums.sum(axis=1), np.inf)
         return NormalEquations(deviance, loss, weighted[:, 0, 1:], weighted[:, 1:, 1:])
 
     def variances(self, sums: Floats) -> Floats:
         """Each output's likeliest one, from sums of squares by point and output."""
-        counts, rounding, unknown = self.counts, self.rounding_variance, ~self.stated
-        likeliest = (
-            sums[:, unknown].sum(axis=1, keepdims=True) / max(counts[unknown].sum(), 1) + rounding
-        )
+        (unstated, count), rounding = self._unstated, self.rounding_variance
+        likeliest = sums[:, unstated].sum(axis=1, keepdims=True) / count + rounding
         if self.separate:
-            likeliest = sums / np.maximum(counts, 1) + _LEAST_VARIANCE * likeliest + rounding
-        return np.where(unknown, likeliest, 1.0)
+            likeliest = sums / np.maximum(self.counts, 1) + _LEAST_VARIANCE * likeliest + rounding
+        return np.where(self.stated, 1.0, likeliest)
+
+    @cached_property
+    def _unstated(self) -> tuple[Integers, float]:
+        """The outputs whose noise is estimated, and how many values they have; at least one."""
+        outputs = np.flatnonzero(~self.stated)
+        return outputs, max(float(self.counts[outputs].sum()), 1.0)
 
     def deviances(self, sums: Floats, variances: Floats) -> Floats:
         """Less the number of values, which the squares come to at an estimated variance."""
-        known = (sums - self.counts)[:, self.stated].sum(axis=1)
-        total: Floats = (self.counts * np.log(variances)).sum(axis=1) + known
+        total: Floats = (self.counts * np.log(variances)).sum(axis=1)
+        if np.count_nonzero(self.stated):
+            total += (sums - self.counts)[:, self.stated].sum(axis=1)
         return total
 
     def excess_scatter(self, residuals: Residuals) -> dict[str, float]:
@@ -271,5 +280,4 @@ class LeastSquares(Objective):
 
     def overflows(self) -> Floats:
         """Infinity for each of the latest points whose solution was not finite, else zero."""
-        failed = np.logical_or.reduce([solver.diverged() for solver in self.solvers])
-        return np.where(failed, np.inf, 0.0)
+        return np.where(self.diverged(), np.inf, 0.0)

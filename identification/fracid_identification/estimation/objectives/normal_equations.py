@@ -1,5 +1,6 @@
 """The local quadratic model of a fit: its finite differences, and the step that it suggests."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,14 +32,21 @@ class NormalEquations(NamedTuple):
     """Fisher's: half the Gauss-Newton curvature of the deviance."""
 
 
+@lru_cache(16)
+def _identity(size: int) -> Floats:
+    identity = np.eye(size)
+    identity.flags.writeable = False
+    return identity
+
+
 class Dense:
     """How an information matrix is stored: here in full, by point, row and column."""
 
     def identity(self, size: int) -> Floats:
-        return np.eye(size)
+        return _identity(size)
 
     def diagonal(self, matrix: Floats) -> Floats:
-        return np.diagonal(matrix, axis1=1, axis2=2)
+        return matrix.diagonal(0, 1, 2)
 
     def by_column(self, vectors: Floats) -> Floats:
         """In the matrix's shape: for each entry, the element that belongs to its column."""
@@ -46,7 +54,7 @@ class Dense:
 
     def solve(self, matrix: Floats, pinned: Flags, right: Floats) -> Floats:
         """With the identity's rows in the place of those that are `pinned`."""
-        system = np.where(pinned[..., None], np.eye(pinned.shape[1]), matrix)
+        system = np.where(pinned[..., None], _identity(pinned.shape[1]), matrix)
         return np.asarray(np.linalg.solve(system, right[..., None])[..., 0], np.float64)
 
 
@@ -66,21 +74,20 @@ def difference_stencil(
     makes the intervals too narrow. So a model with kinks always gets the narrow ones.
     Coordinates with one of the `colours` move in the same neighbour.
     """
-    space, columns = formulation.space, np.arange(len(free)) if colours is None else colours
-    count = int(columns.max(initial=-1)) + 1
-    at, lower, upper = points[:, free], space.lower[free], space.upper[free]
+    space = formulation.space
+    columns = np.arange(1, len(free) + 1) if colours is None else colours + 1
+    count = len(free) if colours is None else int(columns.max(initial=0))
     relative = _WIDE_DIFFERENCE if central and formulation.smooth else _NARROW_DIFFERENCE
-    reach = np.minimum(
-        relative * space.sizes(points)[:, free], _MOST_OF_THE_WIDTH * (upper - lower)
-    )
-    stencil = np.repeat(points[:, None], 1 + count * (1 + central), axis=1)
+    reach = np.minimum(relative * space.sizes(points), _MOST_OF_THE_WIDTH * space.widths)
+    stencil = points[:, None].repeat(1 + count * (1 + central), axis=1)
+    ahead, behind = points + reach, points - reach
     if central:
-        ahead, behind = np.minimum(at + reach, upper), np.maximum(at - reach, lower)
-        stencil[:, 1 + count + columns, free] = behind
+        ahead, behind = np.minimum(ahead, space.upper), np.maximum(behind, space.lower)
+        stencil[:, count + columns, free] = behind.take(free, axis=1)
     else:
-        ahead, behind = np.where(at + reach <= upper, at + reach, at - reach), at
-    stencil[:, 1 + columns, free] = ahead
-    return stencil, ahead - behind
+        ahead, behind = np.where(ahead <= space.upper, ahead, behind), points
+    stencil[:, columns, free] = ahead.take(free, axis=1)
+    return stencil, (ahead - behind).take(free, axis=1)
 
 
 def bounded_step(
@@ -95,23 +102,23 @@ def bounded_step(
 ) -> Floats:
     """The damped step; a coordinate that would leave its bounds stops there, and the rest adapt."""
     down, up = np.maximum(down, -strides), np.minimum(up, strides)
-    widths, curvature = up - down, structure.diagonal(information)
-    typical = np.sort(curvature * widths**2)[:, [(gradient.shape[1] - 1) // 2]] + TINY
+    squares, curvature = np.square(up - down), structure.diagonal(information)
+    typical = np.sort(curvature * squares)[:, (gradient.shape[1] - 1) // 2, None] + TINY
     # A stride already keeps its coordinate from flying.
     floors = np.where(np.isfinite(strides), 1.0, _LEAST_CURVATURE * typical)
-    scale = np.sqrt(curvature + floors / widths**2)
+    scale = np.sqrt(curvature + floors / squares)
     identity = structure.identity(gradient.shape[1])
     matrix = information / scale[:, :, None] / structure.by_column(scale)
     matrix += damping[:, None, None] * identity
     gradient, down, up = gradient / scale, down * scale, up * scale
 
     pinned = ((down >= 0) & (gradient > 0)) | ((up <= 0) & (gradient < 0))
-    step = np.zeros_like(gradient)
+    step = np.zeros(gradient.shape)
     for _ in range(_ACTIVE_SET_PASSES):
         step = structure.solve(matrix, pinned, np.where(pinned, step, -gradient))
         outside = ~pinned & ((step < down) | (step > up))
-        step = np.clip(step, down, up)
-        if not outside.any():
+        step = np.minimum(np.maximum(step, down), up)
+        if not np.count_nonzero(outside):
             break
         pinned |= outside
     scaled_back: Floats = step / scale

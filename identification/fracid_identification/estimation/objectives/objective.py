@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -288,13 +288,19 @@ class Objective(ABC):
         path = solver.path(values, first)
         return as_trajectory(path, times, problem.system.states, problem.outputs)
 
+    def diverged(self) -> Flags:
+        """Which of the points that were solved last did not stay finite, in any record."""
+        failed: Flags = reduce(np.logical_or, (solver.diverged() for solver in self.solvers))
+        return failed
+
     def errors(self, index: int, rows: slice, predicted: Floats) -> Floats:
         """Scaled residuals of predictions by sample, output and point; zero where not scored."""
         weights = self.weights[index][rows]
         measured = self.problem.records[index].measured[rows, :, None]
         errors = self.problem.noise.residuals(measured, predicted)
         errors *= weights[:, :, None]
-        errors[weights == 0] = 0
+        if np.count_nonzero(weights) < weights.size:
+            errors[weights == 0] = 0
         return errors
 
     @property
@@ -362,11 +368,18 @@ class Objective(ABC):
         """The steps in one solution of every record."""
         return sum(solver.steps for solver in self.solvers)
 
+    @property
+    def operations(self) -> float:
+        """The arithmetic in that, roughly."""
+        return sum(solver.operations for solver in self.solvers)
+
     @cached_property
     def counts(self) -> Floats:
         """How many residuals each output has."""
-        counts = [np.count_nonzero(weights, axis=0) for weights in self.weights]
-        return np.array(np.sum(counts, axis=0), dtype=np.float64)
+        counts = np.zeros(len(self.problem.outputs))
+        for weights in self.weights:
+            counts += (weights != 0).sum(axis=0)
+        return counts
 
     @cached_property
     def signal_variances(self) -> Floats:

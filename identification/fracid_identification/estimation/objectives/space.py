@@ -36,11 +36,8 @@ class Space:
         self.lower, self.upper, self.search_lower, self.search_upper, self.guess = self.points(
             table
         )
-
-    @property
-    def widths(self) -> Floats:
-        widths: Floats = self.upper - self.lower
-        return widths
+        self.widths: Floats = self.upper - self.lower
+        self._most_sizes = _MOST_WIDTHS * self.widths
 
     @property
     def centre(self) -> Floats:
@@ -89,9 +86,10 @@ class Space:
     def sizes(self, points: Floats) -> Floats:
         """What a relative change of each coordinate is relative to; never zero."""
         sizes = np.abs(points)
-        sizes = np.minimum(sizes, np.maximum(_MOST_WIDTHS * self.widths, _RESOLVED * sizes))
+        sizes = np.minimum(sizes, np.maximum(self._most_sizes, _RESOLVED * sizes))
         sizes += _SIZE_AT_ZERO * np.minimum(self.widths, sizes / _SIZE_AT_ZERO + 1)
-        sizes[..., self._curved] = 1
+        if len(self._curved):
+            sizes[..., self._curved] = 1
         return sizes
 
     def at_bounds(self, point: Floats) -> Flags:

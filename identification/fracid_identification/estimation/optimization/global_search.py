@@ -3,6 +3,7 @@
 Least squares finds a basin's minimum in a few dozen evaluations but not which basin; a cuckoo
 search does the opposite. So `auto` works in rounds of both. Each starts afresh with twice the
 generations, until the residuals leave nothing to explain or the same minimum keeps coming back.
+A hard problem that they do not settle goes on to a deep search.
 """
 
 from dataclasses import replace
@@ -19,6 +20,7 @@ from fracid_identification.estimation.optimization.continuation import (
     descend,
     same_deviance,
 )
+from fracid_identification.estimation.optimization.deep_search import APART, search_deeply
 from fracid_identification.estimation.optimization.refinement import ROUGH, Refined, refine
 from fracid_identification.estimation.optimization.searching import search_as_stated, search_briefly
 from fracid_identification.estimation.running.run import Run
@@ -35,6 +37,11 @@ _FRUITLESS_ROUNDS = 3
 """Together they search fourteen times as long as the round that found the minimum."""
 _DEAREST_ROUND = 1e8
 """Steps times nests times two to the round: about twenty seconds for the next round."""
+_MANY_UNKNOWNS = 10
+"""From so many on, the time of the later rounds is better spent on a deep search."""
+
+_End = tuple[float, Floats]
+"""Where a descent ended, after its deviance."""
 
 
 class Minimum(NamedTuple):
@@ -74,9 +81,10 @@ def _search_in_rounds(
 ) -> Minimum | None:
     same = same_deviance(objective)
     best, minima, fruitless, repeated = None, [np.inf], 0, False
-    ends: list[tuple[float, Floats]] = []
-    ending = "it had used its rounds"
-    for index in range(rounds):
+    ends: list[_End] = []
+    ending, conclusive, settled = "it had used its rounds", False, False
+    hard = rounds == ROUNDS and free.sum() >= _MANY_UNKNOWNS and not objective.needs_record
+    for index in range(BRIEF_ROUNDS if hard else rounds):
         refined = _round(run, objective, base, free, index)
         ends += zip(refined.deviances.tolist(), refined.points, strict=True)
         deviance = float(refined.deviances[0])
@@ -85,7 +93,7 @@ def _search_in_rounds(
         minima.append(deviance)
         if improved:
             best, residuals = refined.best, objective.residuals(refined.best)
-            if objective.is_conclusive(residuals):
+            if conclusive := objective.is_conclusive(residuals):
                 repeated, ending = True, "the residuals left nothing to explain"
                 break
         if best is None:
@@ -96,18 +104,29 @@ def _search_in_rounds(
         agreed = np.count_nonzero(refined.deviances < min(minima) + same) > _STARTS / 2
         exhausted = fruitless >= _FRUITLESS_ROUNDS and residuals.unexplained < POOR
         if repeated and (exhausted or (agreed and objective.is_near_noise(residuals))):
-            ending = "it kept finding the same minimum"
+            settled, ending = True, "it kept finding the same minimum"
             break
         if index and objective.steps * run.problem.search.population << index > _DEAREST_ROUND:
-            ending = "another would have taken too long"
+            hard, ending = False, "another would have taken too long"
             break
-    if best is None:
-        return None
-    run.decide(
-        f"The search of the {objective.name} objective ended after round {index + 1}: {ending}."
-    )
-    ends.sort(key=itemgetter(0))
-    return Minimum(objective, best, repeated, tuple(p for end, p in ends[1:] if end < np.inf))
+    deep = not conclusive and (run.problem.search.effort is not None or (hard and not settled))
+    if best is not None or deep:
+        name = objective.name
+        run.decide(f"The search of the {name} objective ended after round {index + 1}: {ending}.")
+    if deep:
+        ends, repeated = _deepen(run, objective, base, free, ends)
+    found = [point for deviance, point in sorted(ends, key=itemgetter(0)) if deviance < np.inf]
+    return Minimum(objective, found[0], repeated, tuple(found[1:])) if found else None
+
+
+def _deepen(
+    run: Run, objective: Objective, base: Floats, free: Flags, ends: list[_End]
+) -> tuple[list[_End], bool]:
+    """With the deep search's own ends; and whether it settled, on nothing worse than those."""
+    points, deviances, settled, ending = search_deeply(run, objective, base, free)
+    run.decide(f"A deep search followed, and ended when {ending}.")
+    ends = [*ends, *zip(deviances.tolist(), points, strict=True)]
+    return ends, settled and deviances[0] < min(ends, key=itemgetter(0))[0] + APART
 
 
 def _round(run: Run, objective: Objective, base: Floats, free: Flags, index: int) -> Refined:

@@ -24,12 +24,15 @@ _SHARE_OF_ERROR = 0.1
 """A shift below this share of a standard error changes no interval's coverage."""
 _RELATIVE_SHIFT = 1e-5
 """Data without noise have no standard error to go by."""
-_CHEAP_STEPS = 4_000
+_CHEAP_STEPS, _CHEAP_OPERATIONS = 4_000, 2e7
 """Up to here halving costs next to nothing, so it goes on until the relative test is met."""
 _MOST_HALVINGS = 8
 """They divide the error by 256 or more; what is left is a rough model's, and is warned of."""
 _DEAR_STEPS, _DEAR_REFINEMENT = 2_000_000, 8
 """Beyond so many steps each refit takes seconds, so three halvings are all that a record gets."""
+_MANY_VALUES = 50_000
+"""Beyond so many, each iteration is dear, and the last ones only chase the rounding in their sum.
+So refinement stops within that same share of a standard error."""
 _RESHAPED = 0.01
 """A relative change in the sum of squares that is more than a nudge."""
 _CHECK_ITERATIONS = 3
@@ -62,7 +65,7 @@ def polish(run: Run, found: Minimum) -> Polished:
     run.tracker.stage = "refining"
     for _ in range(objective.reweighings):
         objective = objective.reweighted(point)
-        refined = refine(run, objective, point, "estimate")
+        refined = _estimate(run, objective, point)
         point = refined.best
     if refined.deviances[0] == np.inf:
         raise FitError(
@@ -142,7 +145,14 @@ def _halve(
     """Refit at half the step, and see what moves."""
     space, finer = objective.space, objective.finer()
     if purpose == "diagnose":
-        refined = refine(run, finer, point, purpose, iterations=_CHECK_ITERATIONS, tolerance=CLOSE)
+        refined = refine(
+            run,
+            finer,
+            point,
+            purpose,
+            iterations=_CHECK_ITERATIONS,
+            tolerance=_tolerance(finer, CLOSE),
+        )
     else:
         refined = _refit(run, finer, point, uncertainty.deviance)
     change = refined.deviances[0] - uncertainty.deviance
@@ -161,7 +171,7 @@ def _refit(run: Run, finer: Objective, point: Floats, deviance: float) -> Refine
 
     A relaxed start, and continuation where the objective has it, find the minimum again.
     """
-    refined = refine(run, finer, point, "estimate")
+    refined = _estimate(run, finer, point)
     if refined.deviances[0] < deviance + _RESHAPED * finer.counts.sum():
         return refined
     anew = finer.relaxed(point)
@@ -169,7 +179,15 @@ def _refit(run: Run, finer: Objective, point: Floats, deviance: float) -> Refine
         anew = continue_horizon(run, finer, anew[None], finer.space.everything).best
     elif np.array_equal(anew, point):
         return refined
-    return refine(run, finer, np.array([refined.best, anew]), "estimate")
+    return _estimate(run, finer, np.array([refined.best, anew]))
+
+
+def _estimate(run: Run, objective: Objective, starts: Floats) -> Refined:
+    return refine(run, objective, starts, "estimate", tolerance=_tolerance(objective, 0.0))
+
+
+def _tolerance(objective: Objective, usual: float) -> float:
+    return _SHARE_OF_ERROR**2 if objective.counts.sum() > _MANY_VALUES else usual
 
 
 def _why_fine_enough(halved: _Halved) -> str:
@@ -177,6 +195,7 @@ def _why_fine_enough(halved: _Halved) -> str:
     objective, problem = halved.objective, halved.objective.problem
     step = objective.integrator.step
     cheap = objective.steps <= _CHEAP_STEPS and problem.resolved.solver.memory != "direct"
+    cheap = cheap and objective.operations <= _CHEAP_OPERATIONS
     if halved.still or not (halved.shifts or cheap):
         return f"{objective.integrator.refining} it had stopped moving the estimates"
     long = objective.steps > _DEAR_STEPS and step <= problem.integrator.step / _DEAR_REFINEMENT

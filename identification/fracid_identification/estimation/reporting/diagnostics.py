@@ -14,6 +14,7 @@ from fracid_identification.estimation.reporting.estimates import identifiable
 from fracid_identification.estimation.reporting.order_test import Verdict
 from fracid_identification.estimation.reporting.priors import prior_conflicts
 from fracid_identification.estimation.result import FitWarning
+from fracid_identification.estimation.specification import MOST_EFFORT
 
 _TRADING = 0.9
 """A correlation at which one unknown mostly stands in for another."""
@@ -23,6 +24,7 @@ _MOST_NAMED = 12
 """Unknowns in one warning, and warnings of one kind. The estimates mark the rest."""
 _LINKED = 1e-4
 """An entry of the projection onto the flat directions that is more than rounding."""
+_MORE_EFFORT = 4
 
 STOPPED = FitWarning(
     "NOT_CONVERGED",
@@ -117,13 +119,16 @@ def _poor_forecast(shortfall: float | None) -> Iterator[FitWarning]:
 
 
 def _not_converged(polished: Polished) -> Iterator[FitWarning]:
+    search = polished.objective.problem.search
     if not polished.confirmed:
+        longer = f"Set search.effort = {min(_MORE_EFFORT * (search.effort or 1), MOST_EFFORT):g}"
         yield FitWarning(
             "NOT_CONVERGED",
-            "The search did not settle on one minimum, so a better fit may exist. Narrow the "
-            "bounds or give guesses, and see whether another seed agrees.",
+            "The search did not settle on one minimum, so a better fit may exist. "
+            f"{longer if search.adaptive else 'Set search.generations'} to search for longer, or "
+            "narrow the bounds or give guesses, and see whether another seed agrees.",
         )
-    elif not (polished.converged or polished.objective.problem.search.refine):
+    elif not (polished.converged or search.refine):
         yield FitWarning(
             "NOT_CONVERGED",
             "The search ended short of the minimum. Give it a larger budget, or let least squares "

@@ -1,12 +1,13 @@
 """Which integrator solves a job, as far as the job alone shows."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fracid_identification.errors import InputError, experiment_field
 from fracid_identification.estimation.specification import SolverOptions
+from fracid_identification.estimation.unknowns import Unknown
 from fracid_identification.estimation.validation.checks import at_most
 from fracid_identification.models.expression import TIME
 from fracid_identification.solver.grid import place_on_grid
@@ -21,6 +22,8 @@ SEARCH_TOLERANCE, SIMULATION_TOLERANCE = 1e-4, 1e-6
 
 _OPENING, _CROWDED, _LEAST_CROWD = 1 / 200, 0.1, 3
 """Samples span decades if that first share of the time holds this share of them, and so many."""
+_WIDE, _MANY_WIDE = 1e6, 5
+"""With so many parameters between bounds in such a ratio, almost every candidate is stiff."""
 _MOST_JUMPS = 500
 """Each grades the mesh anew. Beyond so many, halving a fixed step is the cheaper way."""
 _MOST_STOPS = 50_000
@@ -43,6 +46,7 @@ def choose_method(
     step: float,
     tolerance: float,
     steering_key: str | None = None,
+    unknowns: Collection[Unknown] = (),
 ) -> Method:
     """`step` and `tolerance` serve where the job states none."""
     explicit = PredictorCorrector(step, options.memory)
@@ -68,7 +72,7 @@ def choose_method(
         return Method(implicit, f"{needed} calls for it")
     if stops > _MOST_STOPS:
         return Method(explicit, "the inputs change too often for the implicit method")
-    if reason := _why_implicit(dynamics, records, step):
+    if reason := _why_implicit(dynamics, records, step, unknowns):
         return Method(implicit, reason, None if _moving_jumps(dynamics, records) else explicit)
     reason = "a fixed step resolves the samples, and nothing jumps between steps"
     return Method(explicit, reason, implicit)
@@ -90,7 +94,9 @@ def _implicit_key(options: SolverOptions, records: Sequence[Samples]) -> str | N
     return next((f"{experiment_field(index)}.doses" for index in dosed), None)
 
 
-def _why_implicit(dynamics: Dynamics, records: Sequence[Samples], step: float) -> str:
+def _why_implicit(
+    dynamics: Dynamics, records: Sequence[Samples], step: float, unknowns: Collection[Unknown]
+) -> str:
     """Empty if a fixed step will do."""
     if not dynamics.equations:
         return ""
@@ -108,7 +114,12 @@ def _why_implicit(dynamics: Dynamics, records: Sequence[Samples], step: float) -
             and (place_on_grid(start, step, jumps).positions % 1).any()
         ):
             return "a held input jumps between the steps of a fixed grid"
-    return ""
+    wide = sum(
+        each.role == "parameter" and each.scale == "log" and each.upper >= _WIDE * each.lower
+        for each in unknowns
+        if each.experiment is None
+    )
+    return "the bounds of many parameters span many decades" if wide >= _MANY_WIDE else ""
 
 
 def _delays_a_held_input(dynamics: Dynamics, records: Sequence[Samples]) -> bool:

@@ -29,6 +29,12 @@ def check_options(spec: Specification, limits: Limits) -> Specification:
     search = spec.search
     at_most(search.population, limits.population, "search.population", "members")
     algorithm = search.algorithm or "auto"
+    if search.effort is not None and not replace(search, algorithm=algorithm).adaptive:
+        raise InputError(
+            "search.effort",
+            "it lengthens the default search, which another algorithm, a budget or "
+            "refine = false replaces; remove one of them",
+        )
     options = resolve_options(algorithm, search.options, search.population)
     seed = secrets.randbelow(_DRAWN_SEEDS) if search.seed is None else search.seed
     return replace(spec, search=replace(search, algorithm=algorithm, options=options, seed=seed))

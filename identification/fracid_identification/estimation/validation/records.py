@@ -88,9 +88,11 @@ def make_record(
             if name not in experiment.outputs:
                 raise unknown_name(f"{field}.{key}", "measured output", name, experiment.outputs)
     totals = tuple(sorted({outputs.index(name) for name in experiment.totals}))
-    measured[np.ix_(times == start, totals)] = np.nan  # These cover a time before the start.
-    if np.isnan(measured[:, totals]).all(axis=0).any():
-        raise InputError(f"{field}.totals", "no sample comes after the start; set an earlier start")
+    for total in totals:
+        measured[times == start, total] = np.nan  # These cover a time before the start.
+        if np.isnan(measured[:, total]).all():
+            reason = "no sample comes after the start; set an earlier start"
+            raise InputError(f"{field}.totals", reason)
     observed = np.unique(times[~np.isnan(measured).all(axis=1)])
     interval = np.median(np.diff(observed)) if len(observed) > 1 else times[-1] - start
     forcing = make_forcing(experiment, field, inputs, system.states)

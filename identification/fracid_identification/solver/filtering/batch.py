@@ -26,7 +26,7 @@ from fracid_identification.solver.filtering.program import (
 )
 from fracid_identification.solver.filtering.workspace import Filter, lay_out, triangle_places
 from fracid_identification.solver.grid import Grid
-from fracid_identification.solver.integrator import FilterSolver, Path
+from fracid_identification.solver.integrator import Bands, FilterSolver, Path
 from fracid_identification.solver.program import ORDER_ONE, PREDICTION, SAMPLED, Dynamics
 from fracid_identification.solver.threads import ThreadPool
 
@@ -84,26 +84,28 @@ class FilterBatch(Batch, FilterSolver):
         for rows, values in self.sampled(points, registers):
             yield rows, values[:, :outputs], values[:, outputs:]
 
-    def deviations(self, point: Floats, first: int = 0) -> Path:
-        roles, plain = self._roles, self._filter
-        self._filter = plain._replace(bands=True)
+    def bands(self, point: Floats, neighbours: Floats, first: int = 0) -> Bands:
+        roles, states = self._roles, len(self.program.states)
+        # An output that is simply a state shares its register, and so its arrays.
+        shown = [*self.program.states[:, SAMPLED], *self.program.outputs[:, PREDICTION]]
+        registers, rows = np.unique(shown, return_inverse=True)
+        variances = [*roles.states[:, STATE_VARIANCE], *roles.outputs[:, SAMPLE_VARIANCE]]
+        count, length = len(registers), len(self.grid.positions) - first
+        means, spreads, deviations = (np.empty((n, length)) for n in (count, count, len(shown)))
+        plain, self._filter = self._filter, self._filter._replace(bands=True)
         try:
-            path = self.series(
-                point, roles.states[:, STATE_VARIANCE], roles.outputs[:, SAMPLE_VARIANCE], first
-            )
+            points = np.vstack([point, neighbours])
+            for samples, run in self.sampled(points, np.append(registers, variances)):
+                values = run[max(first - samples.start, 0) :]
+                into = slice(max(samples.start - first, 0), max(samples.stop - first, 0))
+                means[:, into] = values[:, :count, 0].T
+                moves = values[:, :count, 1:] - values[:, :count, :1]
+                spreads[:, into] = np.sqrt(np.nansum(np.square(moves), axis=2)).T
+                deviations[:, into] = np.sqrt(np.maximum(values[:, count:, 0], 0)).T
         finally:
             self._filter = plain
-        return Path(*([np.sqrt(np.maximum(v, 0)) for v in variances] for variances in path))
-
-    def scatter(self, point: Floats, neighbours: Floats, first: int = 0) -> Path:
-        states = self.program.states[:, SAMPLED]
-        registers = np.concatenate([states, self.program.outputs[:, PREDICTION]])
-        sums = np.zeros((len(registers), len(self.grid.positions)))
-        if len(neighbours):
-            for rows, values in self.sampled(np.vstack([point, neighbours]), registers):
-                sums[:, rows] = np.nansum(np.square(values[:, :, 1:] - values[:, :, :1]), axis=2).T
-        series = list(np.sqrt(sums[:, first:]))
-        return Path(series[: len(states)], series[len(states) :])
+        parts = ([means[row] for row in rows], list(deviations), [spreads[row] for row in rows])
+        return Bands(*(Path(series[:states], series[states:]) for series in parts))
 
     def start(self, points: Floats) -> None:
         dynamics = self._dynamics

@@ -13,6 +13,10 @@ from fracid_identification.solver.threads import ThreadPool
 
 _TIGHTEST = 1e-10
 """The modes hold the memory to a hundred times this, and rounding begins to show."""
+_LOOSEST = 1e-2
+"""That is of the error's estimate, which is of a lower order than the solution."""
+_LEAST_PATIENCE = 2.0
+"""That leaves out the solutions that oscillate faster than the samples could show."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Implicit(Integrator):
 
     tolerance: float
     """On each step's error, relative to the state."""
+    patience: float = 20.0
+    """A candidate fails once it has taken so many times the usual steps."""
     most_work: float | None = None
 
     def is_within(self, finest_step: float) -> bool:
@@ -34,6 +40,9 @@ class Implicit(Integrator):
     def finer(self, factor: float = 2) -> Self:
         return replace(self, step=self.step / factor, tolerance=self.tolerance / factor**4)
 
+    def rough(self) -> Self:
+        return replace(self, tolerance=_LOOSEST, patience=_LEAST_PATIENCE)
+
     def limited(self, work: float) -> Self:
         return replace(self, most_work=work)
 
@@ -44,6 +53,7 @@ class Implicit(Integrator):
             pool,
             tolerance=self.tolerance,
             longest=self.step,
+            patience=self.patience,
             most_work=self.most_work,
         )
 

@@ -40,8 +40,8 @@ _FINEST_MEMORY, _FINEST_WITHOUT = 1e-15, 1e-20
 """The shortest step as a share of the least gap between samples. Each decade costs five modes."""
 _USUAL_TOLERANCE, _USUAL_STEPS_PER_JUMP = 1e-4, 100
 """The steps grow as the fourth root of the precision."""
-_PATIENCE, _STEPS_PER_SAMPLE = 20, 5
-"""A candidate fails once it has taken so many times the usual steps, and these for each sample."""
+_STEPS_PER_SAMPLE = 5
+"""What a lively solution may need beyond the usual steps."""
 _HISTORY = 32_768
 """The steps that a delay can look back over. Only the part in use takes up memory."""
 _EVALUATIONS, _WORK_PER_CUBE = 7, 4
@@ -59,6 +59,7 @@ class ImplicitSolver(TiledSolver):
         *,
         tolerance: float,
         longest: float,
+        patience: float,
         most_work: float | None = None,
     ) -> None:
         self._dynamics, self._samples, self._pool = dynamics, samples, pool
@@ -83,7 +84,7 @@ class ImplicitSolver(TiledSolver):
         jumps = np.count_nonzero(kinds >= JUMP) + np.log10(max(span / gap, 1))
         self.steps = int(effort * _USUAL_STEPS_PER_JUMP * jumps + span / longest)
         self.steps += int(kinds.size * (1 - np.log(after_a_kink)))
-        patient = _PATIENCE * (self.steps + effort * _STEPS_PER_SAMPLE * len(gaps))
+        patient = patience * (self.steps + effort * _STEPS_PER_SAMPLE * len(gaps))
         self._work = operations_per_step(self.program, 0, len(modes.rates)) * _EVALUATIONS
         self._work += _WORK_PER_CUBE * states**3
         self.operations = self.steps * self._work
@@ -155,6 +156,9 @@ class ImplicitSolver(TiledSolver):
             self._pool.share(
                 lambda first, end, *_: advance(first, end), tiles, range(1), self.operations * tiles
             )
+        if end_sample == len(self.grid.positions):
+            longest = self.state[:, self._method.clock + ATTEMPTS].max(axis=1)
+            self._pool.spent += int(self._work * longest.sum())
 
     def _allocate(self, tiles: int) -> Batch:
         method, delays = self._method, len(self.program.delays)

@@ -31,6 +31,7 @@ from fracid_identification.estimation.objectives.residuals import CLOSE, Residua
 from fracid_identification.estimation.objectives.uncertainty import Shifts, Uncertainty
 from fracid_identification.estimation.problem import Problem, Record
 from fracid_identification.estimation.result import Noise, Result, Trajectory
+from fracid_identification.estimation.trajectories import as_trajectory
 from fracid_identification.models.evaluation import evaluate
 from fracid_identification.models.expression import Apply, Expression, names_in
 from fracid_identification.solver.disturbances import Disturbances, Sensor
@@ -324,20 +325,19 @@ class FilterObjective(Objective):
 
     def solve(self, solver: Solver, index: int, values: Floats, first: int = 0) -> Trajectory:
         assert isinstance(solver, FilterSolver)
-        path, noise = super().solve(solver, index, values, first), self.problem.noise
+        problem, times = self.problem, self.samples[index].times[first:]
         shifts, size = self.shifts or Shifts(np.empty((0, len(values))), _SHIFT)
         neighbours = values + np.pad(shifts, ((0, 0), (0, len(values) - shifts.shape[1])))
-        own = solver.deviations(values, first)
-        moved = solver.scatter(values, neighbours, first)
-        outputs = map(noise.in_measured_units, own.outputs, path.outputs.values())
+        path, own, moved = solver.bands(values, neighbours, first)
+        outputs = map(problem.noise.in_measured_units, own.outputs, path.outputs)
 
         def combined(names: Iterable[str], *parts: Iterable[Floats]) -> dict[str, Floats]:
-            return {n: np.hypot(a, b / size) for n, a, b in zip(names, *parts, strict=True)}
+            return {n: np.hypot(a, b / size, out=a) for n, a, b in zip(names, *parts, strict=True)}
 
         return replace(
-            path,
-            state_deviations=combined(path.states, own.states, moved.states),
-            output_deviations=combined(path.outputs, outputs, moved.outputs),
+            as_trajectory(path, times, problem.system.states, problem.outputs),
+            state_deviations=combined(problem.system.states, own.states, moved.states),
+            output_deviations=combined(problem.outputs, outputs, moved.outputs),
         )
 
     @property
@@ -349,8 +349,7 @@ class FilterObjective(Objective):
             if scored.any():
                 scores.add(errors[scored], variances[scored])
         equations = scores.normal_equations(profiled=self.searching)
-        failed = np.logical_or.reduce([solver.diverged() for solver in self.solvers])
-        failed = failed.reshape(stencil.shape[:2])[:, 0]
+        failed = self.diverged().reshape(stencil.shape[:2])[:, 0]
         equations.deviance[failed] = equations.loss[failed] = np.inf
         return equations
 
