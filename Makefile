@@ -23,9 +23,11 @@ demo: $(READY)
 # The kernels are compiled first, or each process would do it. There is one process more than two
 # cores can run, since the tests of faults spend much of their time waiting. So a second BLAS
 # thread would only spin, and memory that glibc gave back would only be faulted in again.
+# Hundreds of processes start, and without bytecode each would compile its modules anew.
 test: $(READY)
 	$(BIN)/python -c 'from fracid.kernels import load_kernels; load_kernels()'
-	OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+	MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 bench: $(READY)

@@ -52,7 +52,7 @@ one_blas_thread = _BlasLimit().hold
 @cache
 def _thread_pools() -> Any:
     """Finding the loaded libraries takes a tenth as long as a small fit, so it is done once."""
-    import scipy.linalg  # noqa: F401 - its BLAS must be loaded before it can be limited
+    import numpy  # noqa: F401 - its BLAS must be loaded before it can be limited
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()

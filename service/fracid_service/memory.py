@@ -3,6 +3,8 @@
 import ctypes
 import gc
 import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 LARGE_BYTES = 4 * 2**20
@@ -26,6 +28,15 @@ def return_small_blocks() -> None:
         _GLIBC.malloc_trim(0)
 
 
-def shorten_collections() -> None:
-    """Exempt what start-up made from garbage collection, which stops every call while it looks."""
-    gc.freeze()
+@contextmanager
+def starting_up() -> Iterator[None]:
+    """What the block makes is exempt from garbage collection, then and later.
+
+    Modules are never garbage. Searching them takes a fifth of a start, and later stops every call.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -57,7 +57,6 @@ def serve(settings: Settings) -> None:
         if access.tokens and not (access.tls or settings.listens_on_loopback):
             log.warning("tokens travel in the clear; give --tls-cert, or end TLS at a proxy")
         facts = {"database": database.label, "tokens": len(access.tokens), "tls": bool(access.tls)}
-        memory.shorten_collections()
         log.info("listening on %s", address, extra=facts)
         _wait_for_interrupt()
 
@@ -74,7 +73,6 @@ def work(settings: Settings) -> None:
             "or on SQLite use `fracid serve --workers N`",
         )
     with _program(settings) as (database, queue), job_slots(settings, database, queue):
-        memory.shorten_collections()
         _wait_for_interrupt()
 
 

@@ -3,11 +3,12 @@
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,9 +33,11 @@ def kernel(function: Function) -> Function:
     # numba would notice a change in the kernel's own file alone, not in the parts it inlines.
     function.__qualname__ += f"_{_digest_of_sources()}"
     try:
-        return cast(Function, numba.njit(function, cache=True, **_OPTIONS))
+        dispatcher = numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder is writable, so each process compiles for itself
         return outlined(function)
+    dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
 
 
 @contextmanager
@@ -45,10 +48,18 @@ def announcing_compilation(notify: Callable[[str], None] | None) -> Iterator[Cal
         yield lambda: listener.started
 
 
+@cache
 def _digest_of_sources() -> str:
     folder = Path(__file__).parent
     sources = [*sorted(folder.rglob("*.py")), folder.parent / "models" / "tape.py"]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """Loads a kernel without readying numba's compiler, which takes twenty times as long."""
+
+    def load_overload(self, signature: object, context: object) -> object:
+        return getattr(self, "_load_overload", super().load_overload)(signature, context)
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]

@@ -22,6 +22,7 @@ from fracid_service.cli.job_files import (
 from fracid_service.cli.job_output import follow, print_job, print_outcome
 from fracid_service.cli.report import check_report_path, write_report
 from fracid_service.cli.streams import note
+from fracid_service.memory import starting_up
 
 
 @click.command()
@@ -81,8 +82,8 @@ def _run_here(
         check_report_path(report, "--report")
     spec, account = read()
     settings = Settings.from_environment(threads=threads, database_url=database_url, workers=1)
-
-    from fracid_service.programs import embedded
+    with starting_up():
+        from fracid_service.programs import embedded
 
     with embedded(settings) as address, fracid.Client(address) as client:
         submitted = client._submit(spec, None)

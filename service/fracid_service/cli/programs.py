@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from fracid_service.cli import options
+from fracid_service.memory import starting_up
 
 _workers = click.option(
     "--workers",
@@ -58,8 +59,9 @@ def serve(**flags: Any) -> None:
 
     With --workers 0 it serves the API only, and leaves the jobs to `fracid worker`.
     """
-    from fracid_service import programs
-    from fracid_service.settings import Settings
+    with starting_up():
+        from fracid_service import programs
+        from fracid_service.settings import Settings
 
     programs.serve(Settings.from_environment(**flags))
 
@@ -72,7 +74,8 @@ def serve(**flags: Any) -> None:
 @_log_format
 def worker(**flags: Any) -> None:
     """Run jobs from a shared Postgres database, with no API."""
-    from fracid_service import programs
-    from fracid_service.settings import Settings
+    with starting_up():
+        from fracid_service import programs
+        from fracid_service.settings import Settings
 
     programs.work(Settings.from_environment(**flags))

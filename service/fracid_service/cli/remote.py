@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,6 +18,7 @@ from fracid_service.cli.exits import FAILED, INTERRUPTED
 from fracid_service.cli.job_files import read_job, read_selection
 from fracid_service.cli.job_output import follow, print_job, print_job_list, print_outcome
 from fracid_service.cli.streams import note, print_json
+from fracid_service.memory import starting_up
 
 if TYPE_CHECKING:
     from fracid import Client
@@ -28,13 +28,8 @@ _STATES = ("QUEUED", "RUNNING", "SUCCEEDED", "FAILED", "CANCELLED")
 
 
 def _load_client() -> type[Client]:
-    # Modules are never garbage, and searching them for it takes a fifth of a short command.
-    gc.disable()
-    try:
+    with starting_up():
         return fracid.Client
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _remote(action: Callable[..., None]) -> click.Command:

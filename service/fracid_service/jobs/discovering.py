@@ -1,7 +1,6 @@
 """The kind of job that finds equations."""
 
 from fracid.v1.specification_pb2 import JobSpec
-from fracid_identification.discovery.discover import discover
 from fracid_identification.discovery.resolve import Discovery, resolve_discovery
 from fracid_identification.estimation.controls import Controls
 from fracid_identification.estimation.result import Result
@@ -21,4 +20,6 @@ class Discover(EndsInAFit):
         return resolve_discovery(stated, limits)
 
     def run(self, resolved: Discovery, controls: Controls, fit_all: FitAll) -> Result:
+        from fracid_identification.discovery.discover import discover  # SciPy's FFT loads slowly.
+
         return discover(resolved, controls)
