@@ -59,7 +59,8 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     """Loads a kernel without readying numba's compiler, which takes twenty times as long."""
 
     def load_overload(self, signature: object, context: object) -> object:
-        return getattr(self, "_load_overload", super().load_overload)(signature, context)
+        load: Any = getattr(self, "_load_overload", super().load_overload)
+        return load(signature, context)
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]

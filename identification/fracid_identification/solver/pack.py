@@ -44,7 +44,7 @@ def aligned(*shape: int) -> Floats:
     """An empty array that starts on a pack's boundary, as `packs` requires."""
     size = math.prod(shape)
     buffer = np.empty(size + LANES)
-    skipped = -ctypes.addressof(ctypes.c_char.from_buffer(buffer)) % _BYTES // 8
+    skipped = -ctypes.addressof(ctypes.c_char.from_buffer(buffer.data)) % _BYTES // 8
     return buffer[skipped : skipped + size].reshape(shape)
 
 

@@ -14,7 +14,7 @@ def operations_per_step(program: Program, window: int = BLOCK, modes: int = 40) 
     """The cost of one step of one tile, in multiply-adds on packs."""
     stepped = program.code[program.sections[1] :, 0].tolist()
     functions = [op for op in stepped if op >= Op.SIGN]
-    fractional = program.states[:, ORDER_ONE].tolist().count(0)
+    fractional: int = program.states[:, ORDER_ONE].tolist().count(0)
     return (
         _PER_INSTRUCTION * max(len(stepped), 1)
         + sum(

@@ -8,35 +8,29 @@ from fracid_identification.arrays import Floats
 from fracid_identification.errors import FitError
 from fracid_identification.estimation.objectives.objective import Objective
 from fracid_identification.estimation.objectives.uncertainty import Uncertainty
-from fracid_identification.estimation.optimization.continuation import continue_horizon
 from fracid_identification.estimation.optimization.global_search import Minimum
+from fracid_identification.estimation.optimization.halving import (
+    RELATIVE_SHIFT,
+    SHRINKAGE,
+    Halved,
+    estimate,
+    halve,
+    is_long,
+    try_halving,
+)
 from fracid_identification.estimation.optimization.refinement import (
-    CLOSE,
     FEW_ITERATIONS,
-    Purpose,
-    Refined,
     refine,
 )
 from fracid_identification.estimation.optimization.stability import Stability, check_stability
 from fracid_identification.estimation.running.run import Run
 
-_SHARE_OF_ERROR = 0.1
-"""A shift below this share of a standard error changes no interval's coverage."""
-_RELATIVE_SHIFT = 1e-5
-"""Data without noise have no standard error to go by."""
 _CHEAP_STEPS, _CHEAP_OPERATIONS = 4_000, 2e7
 """Up to here halving costs next to nothing, so it goes on until the relative test is met."""
 _MOST_HALVINGS = 8
 """They divide the error by 256 or more; what is left is a rough model's, and is warned of."""
 _DEAR_STEPS, _DEAR_REFINEMENT = 2_000_000, 8
 """Beyond so many steps each refit takes seconds, so three halvings are all that a record gets."""
-_MANY_VALUES = 50_000
-"""Beyond so many, each iteration is dear, and the last ones only chase the rounding in their sum.
-So refinement stops within that same share of a standard error."""
-_RESHAPED = 0.01
-"""A relative change in the sum of squares that is more than a nudge."""
-_CHECK_ITERATIONS = 3
-"""Enough to see how far a minimum has moved, if not to follow it."""
 
 
 class Polished(NamedTuple):
@@ -65,7 +59,7 @@ def polish(run: Run, found: Minimum) -> Polished:
     run.tracker.stage = "refining"
     for _ in range(objective.reweighings):
         objective = objective.reweighted(point)
-        refined = _estimate(run, objective, point)
+        refined = estimate(run, objective, point)
         point = refined.best
     if refined.deviances[0] == np.inf:
         raise FitError(
@@ -76,11 +70,13 @@ def polish(run: Run, found: Minimum) -> Polished:
 
     run.tracker.stage = "checking the step"
     if problem.step_is_stated or not objective.integrator.finer().is_within(problem.finest_step):
-        halved = _halve(run, objective, point, uncertainty, "diagnose")
+        halved = try_halving(run, objective, point, uncertainty)
         reason = "it was stated" if problem.step_is_stated else "the limits allow no finer one"
     else:
-        for _ in range(_MOST_HALVINGS):
-            halved = _halve(run, objective, refined.best, uncertainty, "estimate")
+        last, halvings = None, 0
+        while halvings < _MOST_HALVINGS:
+            halvings += (times := _times_to_halve(last))
+            last = halved = halve(run, objective, refined.best, uncertainty, last, times)
             if halved.refined.deviances[0] == np.inf:
                 reason = "a finer one diverges"
                 break
@@ -89,7 +85,7 @@ def polish(run: Run, found: Minimum) -> Polished:
                 uncertainty = objective.uncertainty(refined.best)
             if reason := _why_fine_enough(halved):
                 break
-        reason = reason or f"it had been halved {_MOST_HALVINGS} times"
+        reason = reason or f"it had been halved {halvings} times"
     decisions = [f"The model was solved by {objective.integrator}: {reason}."]
     point, uncertainty = objective.allow_for(bias, refined.best, uncertainty)
     if not np.array_equal(point, refined.best):
@@ -119,9 +115,9 @@ def _as_found(run: Run, found: Minimum) -> Polished:
     run.tracker.stage = "checking the step"
     decision = f"The model was solved by {objective.integrator}: without refinement it is kept."
     refined = refine(run, objective, point, "diagnose", iterations=FEW_ITERATIONS)
-    shifts = _halve(run, objective, refined.best, uncertainty, "diagnose").shifts
+    shifts = try_halving(run, objective, refined.best, uncertainty).shifts
     # A deviance of 1 is a standard error.
-    near = np.abs(refined.best - point) <= _RELATIVE_SHIFT * objective.space.sizes(point)
+    near = np.abs(refined.best - point) <= RELATIVE_SHIFT * objective.space.sizes(point)
     converged = bool(near.all() or uncertainty.deviance < refined.deviances[0] + 1)
     stability = check_stability(objective, point, uncertainty)
     return Polished(
@@ -129,75 +125,24 @@ def _as_found(run: Run, found: Minimum) -> Polished:
     )
 
 
-class _Halved(NamedTuple):
-    objective: Objective
-    refined: Refined
-    shifts: dict[str, float]
-    reshaped: bool
-    """Whether the residuals changed so much that the standard errors no longer hold."""
-    still: bool
-    """Whether everything met the relative test."""
+def _times_to_halve(last: Halved | None) -> int:
+    """Twice on a long record, if the first of the two could not be the last."""
+    needed = last and is_long(last.objective) and last.excess > SHRINKAGE
+    return 2 if last and needed and not _is_the_finest(last.objective.finer()) else 1
 
 
-def _halve(
-    run: Run, objective: Objective, point: Floats, uncertainty: Uncertainty, purpose: Purpose
-) -> _Halved:
-    """Refit at half the step, and see what moves."""
-    space, finer = objective.space, objective.finer()
-    if purpose == "diagnose":
-        refined = refine(
-            run,
-            finer,
-            point,
-            purpose,
-            iterations=_CHECK_ITERATIONS,
-            tolerance=_tolerance(finer, CLOSE),
-        )
-    else:
-        refined = _refit(run, finer, point, uncertainty.deviance)
-    change = refined.deviances[0] - uncertainty.deviance
-    shifts = np.abs(refined.best - point)[: space.estimated]
-    relative = shifts / space.sizes(point)[: space.estimated]
-    moved = (relative > _RELATIVE_SHIFT) & ~uncertainty.flat
-    too_far = moved & (shifts > _SHARE_OF_ERROR * uncertainty.errors)
-    by_name = {space.names[index]: float(relative[index]) for index in np.flatnonzero(too_far)}
-    return _Halved(
-        finer, refined, by_name, abs(change) > _RESHAPED * objective.counts.sum(), not moved.any()
-    )
-
-
-def _refit(run: Run, finer: Objective, point: Floats, deviance: float) -> Refined:
-    """A new step can move a sensitive solution out of its basin, or make a filter lose the record.
-
-    A relaxed start, and continuation where the objective has it, find the minimum again.
-    """
-    refined = _estimate(run, finer, point)
-    if refined.deviances[0] < deviance + _RESHAPED * finer.counts.sum():
-        return refined
-    anew = finer.relaxed(point)
-    if finer.continuation_horizons():
-        anew = continue_horizon(run, finer, anew[None], finer.space.everything).best
-    elif np.array_equal(anew, point):
-        return refined
-    return _estimate(run, finer, np.array([refined.best, anew]))
-
-
-def _estimate(run: Run, objective: Objective, starts: Floats) -> Refined:
-    return refine(run, objective, starts, "estimate", tolerance=_tolerance(objective, 0.0))
-
-
-def _tolerance(objective: Objective, usual: float) -> float:
-    return _SHARE_OF_ERROR**2 if objective.counts.sum() > _MANY_VALUES else usual
-
-
-def _why_fine_enough(halved: _Halved) -> str:
+def _why_fine_enough(halved: Halved) -> str:
     """Empty if the step should be halved again."""
-    objective, problem = halved.objective, halved.objective.problem
-    step = objective.integrator.step
-    cheap = objective.steps <= _CHEAP_STEPS and problem.resolved.solver.memory != "direct"
-    cheap = cheap and objective.operations <= _CHEAP_OPERATIONS
+    objective = halved.objective
+    cheap = objective.steps <= _CHEAP_STEPS and objective.operations <= _CHEAP_OPERATIONS
+    cheap = cheap and objective.problem.resolved.solver.memory != "direct"
     if halved.still or not (halved.shifts or cheap):
         return f"{objective.integrator.refining} it had stopped moving the estimates"
-    long = objective.steps > _DEAR_STEPS and step <= problem.integrator.step / _DEAR_REFINEMENT
-    finest = not objective.integrator.finer().is_within(problem.finest_step)
-    return "a finer one would take too long" if long or finest else ""
+    return "a finer one would take too long" if _is_the_finest(objective) else ""
+
+
+def _is_the_finest(objective: Objective) -> bool:
+    problem, integrator = objective.problem, objective.integrator
+    refined = integrator.step <= problem.integrator.step / _DEAR_REFINEMENT
+    dear = refined and objective.steps > _DEAR_STEPS
+    return dear or not integrator.finer().is_within(problem.finest_step)
