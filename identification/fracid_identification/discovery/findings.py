@@ -43,10 +43,10 @@ def with_findings(fit: Result, discovery: Discovery, selected: Selected) -> Resu
         for state, equation, delta_bic in selected.rivals[:_RUNNERS_UP]
         if np.isfinite(delta_bic)
     )
-    doubts = list(_nothing_found(fit, discovery, selected)) or list(_uncertain(terms))
-    sizes = max(len(library.candidates) for library in discovery.libraries.values())
+    warnings = list(_nothing_found(fit, discovery, selected)) or list(_uncertain(terms))
+    count = max(len(library.candidates) for library in discovery.libraries.values())
     decision = (
-        f"The terms were chosen from {sizes} candidates for each state, by the extended BIC of the "
+        f"The terms were chosen from {count} candidates for each state, by the extended BIC of the "
         f"{selected.best.objective.name} objective."
     )
     return replace(
@@ -55,7 +55,7 @@ def with_findings(fit: Result, discovery: Discovery, selected: Selected) -> Resu
         terms=terms,
         runners_up=runners_up,
         order_test=fit.order_test or _ordinary(discovery, selected),
-        warnings=(*doubts, *fit.warnings),
+        warnings=(*warnings, *fit.warnings),
         decisions=(decision, *fit.decisions),
     )
 

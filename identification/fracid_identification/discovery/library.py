@@ -15,7 +15,7 @@ from fracid_identification.estimation.validation.checks import at_most
 from fracid_identification.limits import Limits
 from fracid_identification.models.definitions import with_definitions
 from fracid_identification.models.evaluation import evaluate
-from fracid_identification.models.expression import Apply, Expression, calls, names_in, parse
+from fracid_identification.models.expression import TIME, Apply, Expression, calls, names_in, parse
 from fracid_identification.models.system import System
 
 CONSTANT = "1"
@@ -42,7 +42,7 @@ class Candidate:
 
     def values(self, scope: Mapping[str, Floats]) -> Floats:
         """At each of the scope's times."""
-        return np.broadcast_to(evaluate(self.expression, scope), scope["t"].shape)
+        return np.broadcast_to(evaluate(self.expression, scope), scope[TIME].shape)
 
 
 @dataclass(frozen=True)

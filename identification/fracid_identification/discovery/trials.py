@@ -145,14 +145,12 @@ class Trials:
     def _point(
         self, objective: Objective, equations: Equations, others: Mapping[str, float]
     ) -> Floats:
-        values, space = dict(others), objective.space
+        values = dict(others)
         for state, equation in equations.items():
             values[self._jobs.order_name(state)] = equation.order
             for term, value in equation.coefficients.items():
                 values[self._names[state, term]] = value / self._units[state, term]
-        defaults = zip(space.names, space.values(space.centre), strict=True)
-        chosen = np.array([values.get(name, default) for name, default in defaults])
-        return space.points(chosen.clip(*space.value_bounds))
+        return objective.space.point_at(values)
 
     def _fit(self, objective: Objective, equations: Equations, start: Floats) -> Trial:
         run = self._run

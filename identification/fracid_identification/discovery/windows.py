@@ -25,6 +25,8 @@ _DAMPING = 8.0
 """The transform is Laplace's, so that the memory has faded by so many e-folds when it wraps."""
 _LONGEST_GAP = 0.25
 """Of that width: a straight line bridges no more."""
+_LEAST_GAP = 1.5
+"""In sampling intervals: up to this, no sample is missing."""
 
 
 class Windows:
@@ -67,7 +69,7 @@ class Windows:
 def _are_measured(record: Record, starts: Floats, ends: Floats) -> Flags:
     """Whether no state has a long gap in each window; all, if none is so."""
     sound = np.ones(len(ends), bool)
-    longest = max(_LONGEST_GAP * (ends[0] - starts[0]), 1.5 * record.interval)
+    longest = max(_LONGEST_GAP * (ends[0] - starts[0]), _LEAST_GAP * record.interval)
     for column in record.measured.T:
         times = np.concatenate(
             [record.times[:1], record.times[~np.isnan(column)], record.times[-1:]]

@@ -42,6 +42,10 @@ class Record:
         return float(self.times[-1] - self.start)
 
     @property
+    def measured_values(self) -> int:
+        return int(np.count_nonzero(~np.isnan(self.measured)))
+
+    @property
     def samples(self) -> Samples:
         return Samples(self.start, self.times, self.forcing)
 
@@ -94,10 +98,15 @@ class Problem:
 
     @cached_property
     def noise(self) -> NoiseModel:
-        own = [self.fit.noise_by_output.get(name, self.fit.noise) for name in self.outputs]
         if not self.fit.noise_by_output:
             return NOISE_MODELS[self.fit.noise]
+        own = [self.fit.noise_by_output.get(name, self.fit.noise) for name in self.outputs]
         return ByOutput([NOISE_MODELS[name] for name in own])
+
+    @property
+    def may_filter(self) -> bool:
+        """Whether `auto` may choose the filter, whose levels of noise need least squares."""
+        return self.filter_refusal is None and self.search.refine
 
     @property
     def step_is_stated(self) -> bool:
@@ -106,7 +115,7 @@ class Problem:
 
     @property
     def measured_values(self) -> int:
-        return sum(int(np.count_nonzero(~np.isnan(record.measured))) for record in self.records)
+        return sum(record.measured_values for record in self.records)
 
     @property
     def longest_span(self) -> float:

@@ -11,7 +11,7 @@ Derivative = int | None
 
 
 _LARGEST_GROWTH = 1e200
-"""Likewise, so that a switch such as `1/(1 + exp(k*x))` is flat where it overflows."""
+"""Of `exp`, so that a switch such as `1/(1 + exp(k*x))` is flat where it overflows."""
 _GAMMA_STEP = 1e-5
 """The kernels have no digamma function, and a central difference gives its slope to ten digits."""
 

@@ -12,6 +12,8 @@ _LOSS_TOLERANCE = 1e-9
 # Spreads of the population, as shares of the box.
 _ONE_POINT = 1e-10
 _ONE_BASIN = 1e-3
+# Generations without a gain.
+_PATIENCE, _PATIENCE_PER_UNKNOWN = 100, 20
 
 
 def collapsed(swarm: Swarm) -> bool:
@@ -40,4 +42,4 @@ class Stall:
 
     def is_long(self, dimension: int) -> bool:
         """Whether to give up; gains come more rarely with more unknowns."""
-        return self.generations >= 100 + 20 * dimension
+        return self.generations >= _PATIENCE + _PATIENCE_PER_UNKNOWN * dimension

@@ -7,7 +7,7 @@ import numpy as np
 
 from fracid_identification.arrays import Floats
 from fracid_identification.errors import InputError, experiment_field, quote
-from fracid_identification.estimation.problem import Problem, Record
+from fracid_identification.estimation.problem import Problem
 from fracid_identification.estimation.specification import ExperimentSpec, Specification
 
 _REMEDY = "a ranking needs the same samples in every job"
@@ -36,7 +36,7 @@ def check_comparable(
     for index, pair in enumerate(zip(job.data, first_job.data, strict=True)):
         _check_samples(*pair, experiment_field(index), other)
     for index, records in enumerate(zip(problem.records, first.records, strict=True)):
-        if len(set(map(_scored_values, records))) > 1:
+        if len({record.measured_values for record in records}) > 1:
             reason = f"it leaves other totals to be scored than in {other}; give all the same"
             raise InputError(f"{experiment_field(index)}.start", reason)
 
@@ -74,10 +74,6 @@ def _measured(record: ExperimentSpec) -> Counter[bytes]:
 
 def _fed_back(record: ExperimentSpec) -> set[bytes]:
     return set(map(_digest, record.inputs.values())) & _measured(record).keys()
-
-
-def _scored_values(record: Record) -> int:
-    return int(np.count_nonzero(~np.isnan(record.measured)))
 
 
 def _digest(values: Floats) -> bytes:

@@ -30,11 +30,16 @@ def rank(selection: Selection, standings: Sequence[Standing], decisions: Sequenc
     ranking = sorted(entries, key=lambda entry: math.inf if entry.bic is None else entry.bic)
     best = standings[ranking[0].index]
     assert best.result is not None
-    doubts = (*_wrong(best), *_incomplete(ranking), *_uncertain(ranking), *_upset(standings, best))
+    warnings = (
+        *_wrong(best),
+        *_incomplete(ranking),
+        *_uncertain(ranking),
+        *_upset(standings, best),
+    )
     return replace(
         best.result,
         ranking=tuple(ranking),
-        warnings=(*doubts, *best.result.warnings),
+        warnings=(*warnings, *best.result.warnings),
         decisions=(*decisions, *best.result.decisions),
     )
 

@@ -76,6 +76,12 @@ class Space:
         points[..., self._asinh] = np.arcsinh(values[..., self._asinh] / self._units)
         return points
 
+    def point_at(self, values: Mapping[str, float]) -> Floats:
+        """That of the named values, within the bounds; any other coordinate is at the centre."""
+        defaults = zip(self.names, self.values(self.centre), strict=True)
+        chosen = np.array([values.get(name, default) for name, default in defaults])
+        return self.points(chosen.clip(*self.value_bounds))
+
     def slopes(self, points: Floats) -> Floats:
         """The derivative of each value by its coordinate."""
         slopes = np.ones_like(points)

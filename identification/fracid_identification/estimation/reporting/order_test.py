@@ -145,10 +145,7 @@ def _fit_rival(
     leak, rate, own = (np.isin(space.names, n) for n in ([LEAK], [RATE], rival.own_leaks))
 
     def point(extras: Mapping[str, float]) -> Floats:
-        known = {**values, **dict.fromkeys(rival.own_leaks, 0.0), **extras}
-        defaults = zip(space.names, space.values(space.centre), strict=True)
-        chosen = np.array([known.get(name, default) for name, default in defaults])
-        return space.points(chosen.clip(*space.value_bounds))
+        return space.point_at({**values, **dict.fromkeys(rival.own_leaks, 0.0), **extras})
 
     bare, free = point({LEAK: 0.0, RATE: 1.0}), objective.fitted & ~own
     starts = objective.relaxed(np.array([point(rival.mimic), bare]))

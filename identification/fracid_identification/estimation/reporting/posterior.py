@@ -1,4 +1,4 @@
-"""Intervals and correlations from samples of the posterior, and the doubts about those."""
+"""Intervals and correlations from samples of the posterior, and their diagnostics."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -67,8 +67,8 @@ def from_posterior(run: Run, polished: Polished, curvature: Summary) -> Summary:
         steps=chains.steps,
         samples=stored | density.objective.noise_samples(values[rows]),
     )
-    doubts = (*unmixed, *_too_narrow(polished, points))
-    warnings = tuple(FitWarning("POOR_SAMPLING", doubt) for doubt in doubts)
+    messages = (*unmixed, *_too_narrow(polished, points))
+    warnings = tuple(FitWarning("POOR_SAMPLING", message) for message in messages)
     return Summary(estimates, correlations, posterior, warnings)
 
 

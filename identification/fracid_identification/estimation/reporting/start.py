@@ -30,9 +30,10 @@ def moved_by_earlier_start(run: Run, polished: Polished) -> dict[str, float]:
     # A steered model forgets its start, or allows for a past.
     if objective.needs_record or not any(map(_may_start_at_zero, objective.problem.records)):
         return {}
-    earlier = objective.for_problem(_from_zero(objective.problem))
-    if not (_remembers_its_start(objective.problem) and _is_affordable(earlier.problem, polished)):
+    from_zero = _from_zero(objective.problem)
+    if not (_remembers_its_start(objective.problem) and _is_affordable(from_zero, polished)):
         return {}
+    earlier = objective.for_problem(from_zero)
     run.tracker.stage = "checking the start"
     point = polished.minimum[None]
     led = work_up_from_opening(run, earlier, point, earlier.fitted, "diagnose")

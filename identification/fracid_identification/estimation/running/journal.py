@@ -79,7 +79,10 @@ class Journal:
         settings = (spec.fit, spec.search, spec.solver, problem.seed, problem.integrator)
         digest = sha256(repr((VERSION, settings, problem.unknowns)).encode())
         for dynamics, record in zip(problem.dynamics, problem.records, strict=True):
-            digest.update(repr(replace(dynamics, unknowns=())).encode())
+            timing = (record.start, record.totals, record.forcing.held)
+            digest.update(repr((replace(dynamics, unknowns=()), timing)).encode())
+            if record.sigma is not None:
+                digest.update(record.sigma.tobytes())
             for array in (
                 record.times,
                 record.measured,

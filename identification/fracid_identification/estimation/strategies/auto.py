@@ -82,7 +82,7 @@ def _choose(run: Run) -> tuple[Polished, str]:
     if sum(len(record.times) for record in problem.records) < ENOUGH_TO_JUDGE:
         free = search_objective(run, "trajectory")
         return _polish(run, free), "the record is too short to steer a model by"
-    may_filter = problem.filter_refusal is None and problem.search.refine
+    may_filter = problem.may_filter
     free, steered = _search(run, "filter" if may_filter else "synchronized")
     if steered and free is None:
         return polish(run, steered), "no free-running solution follows the record"

@@ -66,7 +66,6 @@ def check_likelihood(problem: Problem) -> Problem:
     if sampled:
         most, remedy = problem.limits.sampled_unknowns, 'fix some, or set intervals = "profile"'
         at_most(len(problem.unknowns), most, "fit.intervals", "unknowns to sample", remedy)
-    may_filter = problem.filter_refusal is None and problem.search.refine
-    if may_filter or problem.unsteerable or steering_key(options):
+    if problem.may_filter or problem.unsteerable or steering_key(options):
         return problem
     return replace(problem, unsteerable="a model that needs a likelihood and cannot be filtered")

@@ -31,7 +31,7 @@ def check_filtering(problem: Problem, limits: Limits) -> Problem:
         remedy = 'set it to "trajectory"' if key == "fit.objective" else "remove it"
         raise InputError(key, f"no record can steer {problem.unsteerable}; {remedy}")
     _check_names(problem)
-    refusal = why_not_filtered(problem, limits)
+    refusal = _why_not_filtered(problem, limits)
     if refusal and (stated or options.objective == "filter"):
         raise refusal
     if refusal and options.sigma and not problem.unsteerable:
@@ -53,7 +53,7 @@ def stated_noise_keys(options: FitOptions) -> list[str]:
     return [key for key in _FILTER_KEYS if getattr(options, key) not in (None, {})]
 
 
-def why_not_filtered(problem: Problem, limits: Limits = Limits()) -> InputError | None:
+def _why_not_filtered(problem: Problem, limits: Limits) -> InputError | None:
     """The loss, the delay or the size that rules the filter out."""
     options = problem.fit
     instead = 'set objective = "synchronized"'

@@ -32,7 +32,7 @@ _PROBES = (200, 2_000)
 """The least and most steps that are spent on not missing a pulse in a function of the time."""
 
 
-class Method(NamedTuple):
+class MethodChoice(NamedTuple):
     chosen: Integrator
     reason: str
     other: Integrator | None = None
@@ -47,7 +47,7 @@ def choose_method(
     tolerance: float,
     steering_key: str | None = None,
     unknowns: Collection[Unknown] = (),
-) -> Method:
+) -> MethodChoice:
     """`step` and `tolerance` serve where the job states none."""
     explicit = PredictorCorrector(step, options.memory)
     implicit = Implicit(_longest_step(dynamics, records), options.tolerance or tolerance)
@@ -63,19 +63,21 @@ def choose_method(
         reason = f"it needs the predictor-corrector, and {needed} the implicit method; {remedy}"
         raise InputError(fixed, reason)
     if fixed:
-        return Method(explicit, f"{fixed} calls for it")
+        return MethodChoice(explicit, f"{fixed} calls for it")
     stops = sum(len(input_changes(each.forcing)) for each in records)
     if needed:
         if moving_stops(dynamics):
             remedy = "fix the switching times and delays, or thin the record"
             at_most(stops, _MOST_STOPS, "data", "changes of the inputs", remedy)
-        return Method(implicit, f"{needed} calls for it")
+        return MethodChoice(implicit, f"{needed} calls for it")
     if stops > _MOST_STOPS:
-        return Method(explicit, "the inputs change too often for the implicit method")
+        return MethodChoice(explicit, "the inputs change too often for the implicit method")
     if reason := _why_implicit(dynamics, records, step, unknowns):
-        return Method(implicit, reason, None if _moving_jumps(dynamics, records) else explicit)
+        return MethodChoice(
+            implicit, reason, None if _moving_jumps(dynamics, records) else explicit
+        )
     reason = "a fixed step resolves the samples, and nothing jumps between steps"
-    return Method(explicit, reason, implicit)
+    return MethodChoice(explicit, reason, implicit)
 
 
 def _fixed_step_key(options: SolverOptions) -> str | None:

@@ -23,7 +23,14 @@ from fracid_identification.limits import Limits
 from fracid_identification.models.catalogue import TemplateValue
 from fracid_identification.models.definitions import with_definitions
 from fracid_identification.models.evaluation import evaluate
-from fracid_identification.models.expression import Expression, calls, names_in, parse, substitute
+from fracid_identification.models.expression import (
+    TIME,
+    Expression,
+    calls,
+    names_in,
+    parse,
+    substitute,
+)
 from fracid_identification.models.system import Delay, System
 from fracid_identification.solver.program import Dynamics
 
@@ -109,7 +116,7 @@ class Quantities:
         users = dict.fromkeys(usual, "") | self._system.symbols
         for field, text in self._stated_expressions():
             for name in names_in(self._parse(text, field)):
-                if name in self._inputs or name in self._system.states or name == "t":
+                if name in self._inputs or name in self._system.states or name == TIME:
                     raise InputError(field, f"{quote(name)} varies in time; use parameters only")
                 users.setdefault(name, field)
         users = {name: field for name, field in users.items() if name not in self._inputs}

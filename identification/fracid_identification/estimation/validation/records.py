@@ -73,7 +73,7 @@ def make_record(
     """One checked experiment."""
     label(experiment.name, f"{field}.name")
     times = sample_times(experiment, field)
-    start = start_time(experiment, times, field)
+    start = _start_time(experiment, times, field)
     if times[-1] == start:
         raise InputError(f"{field}.times", "one sample at the start shows no dynamics; give more")
     positive(times[-1] - start, f"{field}.times")
@@ -155,7 +155,7 @@ def stated_sigmas(records: Sequence[Record], outputs: Sequence[str], options: Fi
     return sigmas
 
 
-def start_time(experiment: ExperimentSpec, times: Floats, field: str) -> float:
+def _start_time(experiment: ExperimentSpec, times: Floats, field: str) -> float:
     """The time of the initial state."""
     if experiment.start is None:
         return float(times[0])
