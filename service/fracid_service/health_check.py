@@ -14,7 +14,8 @@ from fracid_storage.database import Database
 from fracid_storage.errors import StorageError
 from fracid_storage.workers import WorkerStore
 
-_PATIENCE_SECONDS = 5
+_TIMEOUT_SECONDS = 5
+_LONGEST_SILENCE_SECONDS = 5
 
 
 def api_is_serving(settings: Settings) -> bool:
@@ -23,7 +24,7 @@ def api_is_serving(settings: Settings) -> bool:
     address = address.replace("0.0.0.0:", "127.0.0.1:").replace("[::]:", "[::1]:")
     with grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as channel:
         check = health_pb2_grpc.HealthStub(channel).Check
-        reply = check(health_pb2.HealthCheckRequest(), timeout=_PATIENCE_SECONDS)
+        reply = check(health_pb2.HealthCheckRequest(), timeout=_TIMEOUT_SECONDS)
     return bool(reply.status == health_pb2.HealthCheckResponse.SERVING)
 
 
@@ -32,7 +33,7 @@ def worker_is_beating(settings: Settings) -> bool:
     with closing(Database(settings.database_url)) as database:
         silences = WorkerStore(database).silences()
     return any(
-        silence < _PATIENCE_SECONDS
+        silence < _LONGEST_SILENCE_SECONDS
         for worker, silence in silences.items()
         if worker.slots and worker.host == socket.gethostname()
     )

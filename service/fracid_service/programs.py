@@ -26,6 +26,9 @@ from fracid_storage.errors import StorageError
 from fracid_storage.schema import migrate
 
 _LONGEST_SOCKET_PATH = 100
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_THREAD_SWITCH_SECONDS = 0.001
+_SIGNAL_POLL_SECONDS = 0.1
 log = logging.getLogger(__name__)
 
 
@@ -122,8 +125,8 @@ def _private_address() -> Iterator[str]:
 def _program(settings: Settings) -> Iterator[tuple[Database, JobQueue]]:
     log_to_standard_error(settings.log_format)
     # A poll passes between threads many times, and at each would wait this long behind a fit.
-    sys.setswitchinterval(0.001)
-    for number in (signal.SIGINT, signal.SIGTERM):
+    sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
+    for number in _STOP_SIGNALS:
         signal.signal(number, _interrupt)
     with ExitStack() as stack:
         database, queue = stack.enter_context(_opened(settings))
@@ -134,7 +137,7 @@ def _program(settings: Settings) -> Iterator[tuple[Database, JobQueue]]:
 
 def _interrupt(*_: object) -> None:
     # A second signal ends the process at once, which its jobs survive too.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_DFL)
     raise KeyboardInterrupt
 
@@ -143,4 +146,4 @@ def _wait_for_interrupt() -> None:
     # The handler is gone if a signal has come, even if compiled code swallowed its exception.
     while signal.getsignal(signal.SIGTERM) is _interrupt:
         # Short, because a signal that lands on another thread does not end the sleep.
-        time.sleep(0.1)
+        time.sleep(_SIGNAL_POLL_SECONDS)

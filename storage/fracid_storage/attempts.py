@@ -115,11 +115,11 @@ class AttemptStore:
 
     def save_checkpoint(self, attempt: Attempt, checkpoint: bytes, seconds: float) -> None:
         """Replace the point from which the next attempt would resume, reached in `seconds`."""
-        # A job that gets on between crashes is a victim of them, not their cause.
-        forgive = jobs.update().where(_HELD).values(crashes=0)
+        # A job that makes progress between crashes is not their cause.
+        reset_crashes = jobs.update().where(_HELD).values(crashes=0)
         drop = checkpoints.delete().where(checkpoints.c.job_id == attempt.job_id)
         with self._database.write() as connection:
-            if connection.execute(forgive, _key(attempt)).rowcount:
+            if connection.execute(reset_crashes, _key(attempt)).rowcount:
                 connection.execute(drop)
                 CHECKPOINT.insert(connection, attempt.job_id, checkpoint, seconds=seconds)
 

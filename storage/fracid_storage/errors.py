@@ -22,7 +22,7 @@ class EncodingError(StorageError):
 
 
 class SupersededError(Exception):
-    """A job went to another worker before this one could start it."""
+    """The job has gone to another worker, has ended or has been deleted."""
 
 
 class QueueFullError(StorageError):

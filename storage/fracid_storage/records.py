@@ -64,7 +64,7 @@ class Attempt:
     job_id: str
     number: int
     crashes: int
-    """Attempts since the last checkpoint that ended without a word."""
+    """Attempts since the last checkpoint that neither finished the job nor handed it back."""
     cancel_requested: bool
     checkpoint: bytes | None
     seconds: float

@@ -13,6 +13,7 @@ from fracid_storage.space import using_reserve
 MIGRATIONS = Path(__file__).with_name("migrations")
 _MIGRATION_LOCK = int.from_bytes(b"fracid")
 _JOURNAL_SECONDS = 30
+_RETRY_SECONDS = 0.02
 
 
 def known_revisions() -> list[str]:
@@ -66,7 +67,7 @@ def _choose_journal(database: Database, *, is_new: bool) -> None:
         except UnavailableError:
             if time.monotonic() > deadline:
                 raise
-            time.sleep(0.02)
+            time.sleep(_RETRY_SECONDS)
 
 
 def _upgrade(database: Database) -> None:

@@ -65,12 +65,12 @@ def shrink(connection: sa.Connection) -> None:
             # A file of the first release can shrink only once it has been written anew.
             driver.executescript("PRAGMA auto_vacuum = INCREMENTAL; VACUUM")
         # The log's room too, but without waiting for a reader such as a backup.
-        patience = ask("busy_timeout")
+        timeout = ask("busy_timeout")
         ask("busy_timeout = 0")
         try:
             ask("wal_checkpoint(TRUNCATE)")
         finally:
-            ask(f"busy_timeout = {patience}")
+            ask(f"busy_timeout = {timeout}")
 
 
 def _file(engine: sa.Engine) -> Path | None:

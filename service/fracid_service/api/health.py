@@ -11,7 +11,7 @@ from fracid_storage.database import Database
 from fracid_storage.errors import StorageError
 
 _CHECK_SECONDS = 1.0
-_PATIENCE_SECONDS = 5.0
+_TIMEOUT_SECONDS = 5.0
 _STATUSES = health_pb2.HealthCheckResponse
 log = logging.getLogger(__name__)
 
@@ -35,9 +35,9 @@ async def report_health(
 
 async def _fault(database: Database, executor: Executor) -> str | None:
     try:
-        await asyncio.wait_for(executor(database.ping), _PATIENCE_SECONDS)
+        await asyncio.wait_for(executor(database.ping), _TIMEOUT_SECONDS)
     except StorageError as error:
         return str(error)
     except TimeoutError:
-        return f"no answer in {_PATIENCE_SECONDS:g} s"
+        return f"no answer in {_TIMEOUT_SECONDS:g} s"
     return None

@@ -14,6 +14,7 @@ from fracid_service.cli.job_output import describe_data
 from fracid_service.cli.streams import note, page_width, print_json
 
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+_PLOT_DPI = 150
 _FLAGS = ("algorithms", "runs", "max_evaluations", "seed")
 
 
@@ -109,5 +110,5 @@ def _write_plot(comparison: "fracid.Comparison", path: Path) -> None:
     from fracid.comparison.plot import draw_convergence
 
     with writing(path, "--plot"):
-        draw_convergence(Figure(), comparison).savefig(path, dpi=150)
+        draw_convergence(Figure(), comparison).savefig(path, dpi=_PLOT_DPI)
     note(f"Wrote {path}")

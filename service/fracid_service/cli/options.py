@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -34,3 +35,8 @@ threads = click.option(
     metavar="N",
     help="Threads for fitting. Default: FRACID_THREADS, or one per core.",
 )
+
+
+def job_location(command: Callable[..., None]) -> Callable[..., None]:
+    """The flags that say where `find_job` looks."""
+    return server(token(tls_ca(database_url(command))))

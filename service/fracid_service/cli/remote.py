@@ -67,7 +67,7 @@ def submit(
         note(line)
     if wait:
         note(f"Waiting for job {submitted.id}")
-        _see_through(client, submitted.id, as_json)
+        _wait_and_print(client, submitted.id, as_json)
     else:
         print_job(submitted, as_json)
 
@@ -86,7 +86,7 @@ def status(job_id: str, client: Client, as_json: bool) -> None:
 @options.job_id
 def watch(job_id: str, client: Client, as_json: bool) -> None:
     """Follow a job to its end, and print its result."""
-    _see_through(client, job_id, as_json)
+    _wait_and_print(client, job_id, as_json)
 
 
 @_remote
@@ -131,7 +131,7 @@ def jobs(state: Any, limit: int | None, client: Client, as_json: bool) -> None:
         note("There are no such jobs." if state else "There are no jobs.")
 
 
-def _see_through(client: Client, job_id: str, as_json: bool) -> None:
+def _wait_and_print(client: Client, job_id: str, as_json: bool) -> None:
     try:
         final = follow(client, job_id)
     except KeyboardInterrupt:

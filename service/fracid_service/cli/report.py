@@ -14,6 +14,7 @@ from fracid_identification.errors import FracidError, InputError
 from fracid_service.cli import options
 from fracid_service.cli.files import writing
 from fracid_service.cli.streams import note
+from fracid_service.memory import return_small_blocks, starting_up
 
 if TYPE_CHECKING:
     from fracid import JobStatus
@@ -28,25 +29,15 @@ if TYPE_CHECKING:
     metavar="FILE.html",
     help="The page to write.",
 )
-@options.server
-@options.token
-@options.tls_ca
-@options.database_url
-def report(
-    job_id: str,
-    output: Path,
-    server: str | None,
-    token: str | None,
-    tls_ca: str | None,
-    database_url: str | None,
-) -> None:
+@options.job_location
+def report(job_id: str, output: Path, **location: str | None) -> None:
     """Write a job's result as one HTML page.
 
     The job is looked for on the server, and then among those that `fracid fit` stored here.
     With --server or --database-url, only there.
     """
     check_report_path(output, "--output")
-    write_report(find_job(job_id, server, token, tls_ca, database_url), output, "--output")
+    write_report(find_job(job_id, **location), output, "--output")
 
 
 def find_job(
@@ -70,6 +61,12 @@ def find_job(
             raise type(on_server)(on_server.code, reason) from None
 
 
+def require_finished(job: JobStatus) -> None:
+    if not job.finished:
+        reason = f"job {job.id} is {job.state}; wait for it with `fracid watch {job.id}`"
+        raise InputError("ID", reason)
+
+
 def check_report_path(path: Path, flag: str) -> None:
     """Refuse a path before the work, and one whose file is not a page: it may be the data."""
     with writing(path, flag):
@@ -79,14 +76,10 @@ def check_report_path(path: Path, flag: str) -> None:
 
 
 def write_report(job: JobStatus, path: Path, flag: str) -> None:
-    if not job.finished:
-        reason = f"job {job.id} is {job.state}; wait for it with `fracid watch {job.id}`"
-        raise InputError("ID", reason)
+    require_finished(job)
     if job.result is None:
         why = job.error or "it was cancelled before it had found a point"
         raise FracidError(f"job {job.id} has no result to report: {why}")
-    from fracid_service.memory import return_small_blocks
-
     return_small_blocks()
     with writing(path, flag):
         job.result.write_report(path)
@@ -94,8 +87,9 @@ def write_report(job: JobStatus, path: Path, flag: str) -> None:
 
 
 def _fetch_stored(job_id: str, database_url: str | None) -> JobStatus:
-    from fracid_service.programs import embedded
-    from fracid_service.settings import Settings
+    with starting_up():
+        from fracid_service.programs import embedded
+        from fracid_service.settings import Settings
 
     settings = Settings.from_environment(database_url=database_url, workers=1)
     with embedded(settings) as address, fracid.Client(address) as client:

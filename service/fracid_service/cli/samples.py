@@ -7,7 +7,7 @@ import click
 from fracid_identification.errors import InputError
 from fracid_service.cli import options
 from fracid_service.cli.files import writing
-from fracid_service.cli.report import find_job
+from fracid_service.cli.report import find_job, require_finished
 from fracid_service.cli.streams import note
 
 
@@ -20,19 +20,14 @@ from fracid_service.cli.streams import note
     metavar="FILE.csv",
     help="The table to write.",
 )
-@options.server
-@options.token
-@options.tls_ca
-@options.database_url
-def samples(job_id: str, output: Path, **where: str | None) -> None:
+@options.job_location
+def samples(job_id: str, output: Path, **location: str | None) -> None:
     """Write the samples of a job's posterior as CSV.
 
     The job is looked for as `fracid report` looks for it.
     """
-    job = find_job(job_id, **where)
-    if not job.finished:
-        reason = f"job {job.id} is {job.state}; wait for it with `fracid watch {job.id}`"
-        raise InputError("ID", reason)
+    job = find_job(job_id, **location)
+    require_finished(job)
     if job.result is None or job.result.posterior is None:
         reason = f'job {job.id} has no posterior; let a job with intervals = "posterior" finish'
         raise InputError("ID", reason)

@@ -1,4 +1,4 @@
-"""Shows that this process lives, and strikes off those that do not."""
+"""Records this process's heartbeat, and deregisters the workers whose heartbeat has stopped."""
 
 import logging
 import os
@@ -18,6 +18,12 @@ from fracid_storage.workers import WorkerStore
 
 # After this long, the process that has a suspended one's id is more likely a stranger.
 _LONGEST_SUSPENSION_SECONDS = 86_400
+_LONGEST_INTERVAL_SECONDS = 1.0
+_BEATS_PER_TAKEOVER = 15
+# Shares of the takeover time: the gap between this process's own beats that counts as an outage,
+# and the silence after which a process that is known to have exited is lost.
+_OUTAGE_SHARE = 1 / 3
+_EXITED_SHARE = 1 / 5
 _ORPHANED = "the process that was running this job was killed; run it again"
 log = logging.getLogger(__name__)
 
@@ -33,12 +39,12 @@ class Heartbeat:
         self._jobs = JobStore(database)
         self._queue = queue
         self._one_machine = database.is_sqlite
-        self._lost_seconds = settings.takeover_seconds
+        self._takeover_seconds = settings.takeover_seconds
         self._last_beat = self._steady_since = self._workers.beat(self.worker)
 
     @contextmanager
     def beating(self, after_beat: Callable[[], None] = lambda: None) -> Iterator[None]:
-        """Beat during the block; then give up this worker's jobs without its being missed first."""
+        """Beat during the block; then deregister, which frees this worker's jobs at once."""
         stop = Event()
         thread = Thread(target=self._run, args=[after_beat, stop], name="heartbeat", daemon=True)
         thread.start()
@@ -50,17 +56,18 @@ class Heartbeat:
             self._leave()
 
     def _run(self, after_beat: Callable[[], None], stop: Event) -> None:
+        interval = min(_LONGEST_INTERVAL_SECONDS, self._takeover_seconds / _BEATS_PER_TAKEOVER)
         while True:
             try:
                 self._beat()
-                self._strike_off()
+                self._deregister_lost()
                 after_beat()
             except StorageError as error:
                 log.warning("the heartbeat failed: %s", error)
             except Exception:
                 # Without this thread a living worker would lose its jobs.
                 log.exception("the heartbeat failed")
-            if stop.wait(min(1.0, self._lost_seconds / 15)):
+            if stop.wait(interval):
                 return
 
     def _leave(self) -> None:
@@ -73,11 +80,11 @@ class Heartbeat:
 
     def _beat(self) -> None:
         now = self._workers.beat(self.worker)
-        if (now - self._last_beat).total_seconds() > self._lost_seconds / 3:
+        if (now - self._last_beat).total_seconds() > _OUTAGE_SHARE * self._takeover_seconds:
             self._steady_since = now
         self._last_beat = now
 
-    def _strike_off(self) -> None:
+    def _deregister_lost(self) -> None:
         for worker, silence in self._workers.silences().items():
             if worker != self.worker and self._is_lost(worker, silence):
                 facts = {"worker": worker.id, "host": worker.host, "pid": worker.process_id}
@@ -89,13 +96,13 @@ class Heartbeat:
     def _is_lost(self, worker: Worker, silence: float) -> bool:
         exited = self._has_exited(worker)
         if exited and self._one_machine:
-            return silence > self._lost_seconds / 5
+            return silence > _EXITED_SHARE * self._takeover_seconds
         if exited is not None and worker.queue != SHARED:
             # Nobody else can run its job, so one that is merely suspended is left be.
-            return silence > (self._lost_seconds if exited else _LONGEST_SUSPENSION_SECONDS)
+            return silence > (self._takeover_seconds if exited else _LONGEST_SUSPENSION_SECONDS)
         # After an outage everyone looks dead, until they have had as long to reconnect.
         steady_seconds = (self._last_beat - self._steady_since).total_seconds()
-        return min(silence, steady_seconds) > self._lost_seconds
+        return min(silence, steady_seconds) > self._takeover_seconds
 
     def _has_exited(self, worker: Worker) -> bool | None:
         """None where this process cannot tell."""

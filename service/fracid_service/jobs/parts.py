@@ -39,7 +39,7 @@ class Slot(Protocol):
     def run_part(self, part_id: str, on_progress: Callable[[Progress], None], /) -> None:
         """Run a kept part until it ends, or the whole must stop."""
 
-    def mark_time(self) -> None:
+    def save_running_time(self) -> None:
         """Store the whole's running time, and clear it of its parts' crashes."""
 
     def is_given_up(self) -> bool:
@@ -64,7 +64,7 @@ class Parts:
             while not should_stop() and (unfinished := self._unfinished(ids)):
                 self._work_or_wait(unfinished, len(ids), controls)
                 if time.monotonic() > due:
-                    self._slot.mark_time()
+                    self._slot.save_running_time()
                     due = time.monotonic() + controls.checkpoint_seconds
             if self._slot.is_given_up():
                 self._cancel(ids)
@@ -103,7 +103,7 @@ class Parts:
 
         for part in unfinished:
             if self._slot.persist(partial(self._keep_if_idle, part)):
-                self._slot.mark_time()
+                self._slot.save_running_time()
                 self._slot.run_part(part.id, reporter(part))
                 return
         if (first := unfinished[0]).progress is not None:

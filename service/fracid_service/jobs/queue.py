@@ -20,6 +20,9 @@ _APPLICATION = "fracid"
 _VERSION = "1"
 _WORKFLOW = "run_job"
 
+_FAST_POLL_SECONDS = 0.05
+_SLOW_POLL_SECONDS = 0.5
+
 
 class Unfinished(BaseException):
     """Leaves a job's workflow open for another worker; DBOS would close it on an Exception."""
@@ -49,10 +52,11 @@ class JobQueue:
                 retry_connection_errors=False,
             )
             # Local submissions wake the queue, so polling only finds those of other processes.
+            slow = private or database.is_sqlite
             self._client.register_queue(
                 self.name,
                 worker_concurrency=MOST_WORKERS,
-                polling_interval_sec=0.5 if private or database.is_sqlite else 0.05,
+                polling_interval_sec=_SLOW_POLL_SECONDS if slow else _FAST_POLL_SECONDS,
             )
 
     def __enter__(self) -> Self:
@@ -113,7 +117,7 @@ class JobQueue:
             stack.callback(DBOS.destroy, destroy_registry=True)
             stack.callback(self.stop_claiming)
             # `run` is idempotent and counts crashes itself, so it needs no steps and no cap.
-            # In a context of its own, or DBOS would record its questions and replay the answers.
+            # In a context of its own, or DBOS would record its queries and replay their results.
             workflow = DBOS.workflow(name=_WORKFLOW, max_recovery_attempts=None)
             workflow(lambda job_id: Context().run(run, job_id))
             DBOS.listen_queues([self.name])
@@ -121,7 +125,7 @@ class JobQueue:
             dbos._active_workflows_set.on_idle = lambda _: self.wake()
             with translated_errors():
                 DBOS.launch()
-            _skip_settled_questions(dbos)
+            _skip_redundant_queries(dbos)
             self._claiming = True
             self.wake()
             yield
@@ -161,11 +165,11 @@ class JobQueue:
             run_migrations=False,
             log_level="WARNING",
             # Nothing here waits for DBOS's notifications, but its shutdown waits for this poll.
-            notification_listener_polling_interval_sec=0.05,
+            notification_listener_polling_interval_sec=_FAST_POLL_SECONDS,
         )
 
 
-def _skip_settled_questions(dbos: DBOS) -> None:
+def _skip_redundant_queries(dbos: DBOS) -> None:
     """Before each claim DBOS reads the queue's settings and the latest version, which never change
     here, and looks for a job, which the claim does anyway. That was half of a claim's cost."""
     database: Any = dbos._sys_db

@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 
 class Recovery:
-    """It starts from the claims, so it finds even those made by a worker already struck off."""
+    """It starts from the claims, so it finds even those made by a deregistered worker."""
 
     def __init__(
         self,
@@ -27,23 +27,24 @@ class Recovery:
         self._is_running = is_running
         self._grace_seconds = grace_seconds
         self._idle_since: dict[str, float] = {}
-        self._last_roll: set[str] = set()
+        self._last_registered: set[str] = set()
         self._due = 0.0
 
     def sweep(self) -> None:
         """Look when a worker has come or gone, and otherwise seldom: on SQLite it is a scan."""
-        roll = self._roll()
-        if roll != self._last_roll or time.monotonic() >= self._due:
+        registered = self._registered()
+        if registered != self._last_registered or time.monotonic() >= self._due:
             self._recover()
-            self._last_roll, self._due = roll, time.monotonic() + self._grace_seconds / 2
+            self._last_registered = registered
+            self._due = time.monotonic() + self._grace_seconds / 2
 
-    def _roll(self) -> set[str]:
+    def _registered(self) -> set[str]:
         return {self._worker_id, *(worker.id for worker in self._workers.silences())}
 
     def _recover(self) -> None:
-        # In this order: a worker is on the roll before it makes a claim.
+        # In this order: a worker is registered before it makes a claim.
         claims = self._queue.claims()
-        gone = set(claims.values()) - self._roll()
+        gone = set(claims.values()) - self._registered()
         for job_id, worker_id in claims.items():
             if worker_id in gone:
                 log.info("its worker has gone", extra={"job": job_id, "worker": worker_id})

@@ -84,7 +84,7 @@ class Runner:
 
     @contextmanager
     def _apart_from_suspects(self, job_id: str) -> Iterator[None]:
-        """Jobs that crashed together run in turn, so that only the guilty one goes on to fail."""
+        """Jobs that crashed together run in turn, so that only the one at fault goes on to fail."""
         while self._settings.workers > 1 and self._persist(lambda: self._store.is_suspect(job_id)):
             if self._suspect_running.acquire(timeout=RETRY_SECONDS):
                 try:
@@ -236,7 +236,7 @@ class _Slot:
     def persist(self, call: Callable[[], T]) -> T:
         return self.runner._persist(call)
 
-    def mark_time(self) -> None:
+    def save_running_time(self) -> None:
         save = self.runner._store.save_checkpoint
         self.persist(lambda: save(self.attempt, _IN_ITS_PARTS, self.relay.seconds))
 

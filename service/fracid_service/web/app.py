@@ -35,13 +35,15 @@ _HTTP_STATUSES = {
     Code.RESOURCE_EXHAUSTED: 429,
     Code.UNAVAILABLE: 503,
 }
+_POLL_THREADS = 4
+_RECORD_THREADS = 2
 _MOST_FIELDS = 10_000
 _SMALL_FORM_BYTES = 16_384
 
 
 def make_app(site: Site) -> ASGIApp:
     # Work that grows with the record has threads of its own, so that it holds up no poll.
-    polls, records = CapacityLimiter(4), CapacityLimiter(2)
+    polls, records = CapacityLimiter(_POLL_THREADS), CapacityLimiter(_RECORD_THREADS)
 
     def route(
         method_and_path: str,

@@ -12,8 +12,8 @@ from fracid.report.markup import typeset
 from fracid.status import JobStatus
 
 
-def page(template: str, status: int = 200, *, owner: str = "", **parts: Any) -> HTMLResponse:
-    return HTMLResponse(_environment().get_template(template).render(parts, owner=owner), status)
+def page(template: str, status: int = 200, *, owner: str = "", **context: Any) -> HTMLResponse:
+    return HTMLResponse(_environment().get_template(template).render(context, owner=owner), status)
 
 
 def refusal(status: int, reason: str) -> HTMLResponse:

@@ -1,19 +1,17 @@
 """The page's HTTP server, on a thread of its own."""
 
-import errno
 import logging
-import socket
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 import uvicorn
 
 from fracid_identification.errors import InputError
+from fracid_service.addresses import listening
 from fracid_service.api.access import Access
 from fracid_service.api.job_service import JobService
-from fracid_service.errors import PortError
 from fracid_service.settings import Settings
 from fracid_service.web.app import make_app
 from fracid_service.web.site import Site
@@ -39,7 +37,7 @@ class WebServer:
     def serving(self, jobs: JobService) -> Iterator[None]:
         settings, access = self._settings, self._access
         with (
-            _listening(settings.web) as sockets,
+            listening(settings.web, "--web") as sockets,
             closing(Site(jobs, settings, access.tokens)) as site,
             ThreadPoolExecutor(1, "web") as thread,
         ):
@@ -69,28 +67,3 @@ class WebServer:
             finally:
                 server.should_exit = True
                 served.result()
-
-
-@contextmanager
-def _listening(address: str) -> Iterator[list[socket.socket]]:
-    """On every address of the host, or a browser might reach another server under its name."""
-    host, _, stated = address.rpartition(":")
-    port, sockets = int(stated), []
-    with ExitStack() as stack:
-        try:
-            found = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)
-        except (OSError, UnicodeError):
-            found = []
-        for family, ip in dict.fromkeys((entry[0], entry[4][0]) for entry in found):
-            try:
-                listener = stack.enter_context(socket.create_server((ip, port), family=family))
-            except OSError as error:
-                if error.errno in (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT):
-                    continue  # Such as ::1, on a machine without IPv6.
-                raise PortError(address, "--web") from None
-            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            port = listener.getsockname()[1]
-            sockets.append(listener)
-        if not sockets:
-            raise PortError(address, "--web")
-        yield sockets

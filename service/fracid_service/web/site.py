@@ -47,5 +47,5 @@ class Call:
     def job_id(self) -> str:
         return conversion.job_id(self.request.path_params["id"])
 
-    def page(self, template: str, status: int = 200, **parts: Any) -> HTMLResponse:
-        return page(template, status, owner=self.owner, **parts)
+    def page(self, template: str, status: int = 200, **context: Any) -> HTMLResponse:
+        return page(template, status, owner=self.owner, **context)

@@ -44,7 +44,7 @@ def read_model(form: Form, kind: str, kept: Model) -> Model | None:
     field = form.add("model.equations", "Equations", hint="x' = a*x - b*x*y\ny' = d*x*y - c*y")
     form.alias("model", field.name)
     need = "" if model.outputs else "type an equation for each state"
-    equations = form.read(field, partial(_assignments, left=_DERIVATIVE, form="x' = -k*x"), need)
+    equations = form.read(field, partial(_assignments, left=_DERIVATIVE, example="x' = -k*x"), need)
     if equations or (model.outputs and not field.value.strip()):
         return replace(model, equations=equations or {})
     return None
@@ -91,13 +91,13 @@ def _listed(table: Mapping[str, str], line: Callable[[str, str], str]) -> str:
 
 
 def _assignments(
-    text: str, left: re.Pattern[str] = _NAME, form: str = "name = expression", sign: str = "="
+    text: str, left: re.Pattern[str] = _NAME, example: str = "name = expression", sign: str = "="
 ) -> dict[str, str]:
     found: dict[str, str] = {}
     for number, line in _lines(text):
         before, has_sign, expression = line.partition(sign)
         if not (has_sign and (match := left.fullmatch(before.strip()))):
-            raise ValueError(f"line {number}: cannot read {quote(line)}; write it as {form}")
+            raise ValueError(f"line {number}: cannot read {quote(line)}; write it as {example}")
         if (name := match[match.lastindex or 0]) in found:
             raise ValueError(f"line {number}: {quote(name)} has a line already; keep one")
         found[name] = expression.strip()
@@ -115,5 +115,5 @@ def _terms(text: str) -> tuple[str, ...]:
 
 
 def _terms_by_state(text: str) -> dict[str, tuple[str, ...]]:
-    lines = _assignments(text, form="state: term; term", sign=":")
+    lines = _assignments(text, example="state: term; term", sign=":")
     return {state: _terms(terms) for state, terms in lines.items()}

@@ -57,6 +57,9 @@ OPTIONS = (
     Setting("fit.holdout", "Share held out for a forecast", number, hint=str(DEFAULTS.fit.holdout)),
     Setting("search.algorithm", "Search", choices={name: name for name in ("auto", *ALGORITHMS)}),
     Setting("search.max_seconds", "Seconds to search for", number, hint="Until converged"),
+    Setting(
+        "search.effort", "Or the effort of a deep search", number, hint="1 is the usual length"
+    ),
     Setting("search.seed", "Seed", whole_number, hint="Drawn"),
     Setting("solver.method", "Solver", choices={name: name for name in get_args(Method)}),
     Setting("solver.step", "Its step", number, hint="Chosen"),
