@@ -1,7 +1,8 @@
 """Runs the trials of a long study on every core, and keeps each outcome as it ends."""
 
 import json
-from collections.abc import Iterable, Sequence
+from argparse import ArgumentParser, Namespace
+from collections.abc import Collection, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from hashlib import sha256
 from multiprocessing import get_context
@@ -24,6 +25,15 @@ class Runnable(Protocol):
 
 
 Trial = TypeVar("Trial", bound=Runnable)
+
+
+def parse_studies(parser: ArgumentParser, names: Collection[str]) -> Namespace:
+    """The parser's options, and as `studies` those of `names` that are asked for, or else all."""
+    parser.add_argument("studies", nargs="*", default=names, help=", ".join(names))
+    options = parser.parse_args()
+    if unknown := set(options.studies) - set(names):
+        parser.error(f"there is no study called {unknown.pop()}")
+    return options
 
 
 def journal_path(study: Path, sources: Iterable[str]) -> Path:

@@ -33,6 +33,11 @@ def free_address():
         return f"127.0.0.1:{free.getsockname()[1]}"
 
 
+def environment_with(**variables):
+    """This process's, without the caller's own FRACID_ settings."""
+    return {name: value for name, value in os.environ.items() if "FRACID_" not in name} | variables
+
+
 @dataclass
 class Program:
     process: subprocess.Popen | Fork
@@ -80,8 +85,7 @@ def started(database_url, *arguments, environment=None, command=(COMMAND,), fork
 
     `forked` saves the time of loading, for a test that is not about how the command starts.
     """
-    variables = {name: value for name, value in os.environ.items() if "FRACID_" not in name}
-    variables |= {"FRACID_DATABASE_URL": str(database_url), "FRACID_LISTEN": "127.0.0.1:0"}
+    variables = environment_with(FRACID_DATABASE_URL=str(database_url), FRACID_LISTEN="127.0.0.1:0")
     variables |= environment or {}
     with tempfile.NamedTemporaryFile(prefix="fracid-log-") as log:
         if forked and command == (COMMAND,) and sys.platform == "linux":

@@ -19,9 +19,19 @@ def with_noise(columns, noise, seed):
     }
 
 
+def noisy(values, level, seed=1):
+    return np.random.default_rng(seed).normal(values, level)
+
+
 def values_of(result):
     return {name: estimate.value for name, estimate in result.estimates.items()}
 
 
 def codes_of(result):
     return [warning.code for warning in result.warnings]
+
+
+def message_of(result, code):
+    """That of the result's one warning with this code."""
+    [warning] = [each for each in result.warnings if each.code == code]
+    return warning.message

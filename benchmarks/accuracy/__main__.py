@@ -10,20 +10,17 @@ from pathlib import Path
 from benchmarks.accuracy import measured
 from benchmarks.accuracy.studies import STUDIES
 from benchmarks.accuracy.trials import SOURCES
-from benchmarks.journal import journal_path, run
+from benchmarks.journal import journal_path, parse_studies, run
 from benchmarks.tables import print_table
 from fracid.kernels import load_kernels
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", default=STUDIES, help=", ".join(STUDIES))
     parser.add_argument(
         "--measured", type=Path, help="also fit the measured records in this folder"
     )
-    options = parser.parse_args()
-    if unknown := set(options.studies) - STUDIES.keys():
-        parser.error(f"there is no study called {unknown.pop()}")
+    options = parse_studies(parser, STUDIES)
     load_kernels()
     journal = journal_path(Path(__file__).parent, SOURCES)
     for name in options.studies:

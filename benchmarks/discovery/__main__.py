@@ -10,7 +10,7 @@ import numpy as np
 import fracid
 from benchmarks.discovery.ordinary import polynomial_systems
 from benchmarks.discovery.trials import OrdinaryTrial, TemplateTrial
-from benchmarks.journal import journal_path, run
+from benchmarks.journal import journal_path, parse_studies, run
 from benchmarks.tables import grouped, print_table, share
 from fracid.kernels import load_kernels
 
@@ -21,11 +21,11 @@ TEMPLATES = ("liu", "genesio-tesi", "newton-leipnik", "volta", "hyperchaotic-che
 """The method was designed on financial, lorenz, chen, rossler and arneodo."""
 NOISE = (0.02, 0.05, 0.1)
 SEEDS = range(100, 104)
-DOUBTS = {"NO_EQUATIONS_FOUND", "TERMS_UNCERTAIN", "failed"}
+DISTRUST = {"NO_EQUATIONS_FOUND", "TERMS_UNCERTAIN", "failed"}
 
 
 def _unwarned(group: Sequence[dict[str, Any]]) -> int:
-    return sum(not (each["exact"] or DOUBTS & set(each["warnings"])) for each in group)
+    return sum(not (each["exact"] or DISTRUST & set(each["warnings"])) for each in group)
 
 
 def _median(group: Sequence[dict[str, Any]], key: str) -> float:
@@ -100,11 +100,8 @@ STUDIES: Mapping[str, tuple[Callable[[], list[Any]], Callable[[Outcomes], Any]]]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", default=STUDIES, help=", ".join(STUDIES))
     parser.add_argument("--measured", type=Path, help="the folder of the lynx and hare pelts")
-    options = parser.parse_args()
-    if unknown := set(options.studies) - STUDIES.keys():
-        parser.error(f"there is no study called {unknown.pop()}")
+    options = parse_studies(parser, STUDIES)
     load_kernels()
     journal = journal_path(Path(__file__).parent, SOURCES)
     for name in options.studies:

@@ -12,6 +12,7 @@ from fracid_identification.discovery.resolve import resolve_discovery
 from fracid_identification.estimation.controls import Controls, Stopped
 from tests.discovery.records import oscillator, solved, specification
 from tests.disturbed import System
+from tests.synthetic import codes_of
 
 QUICK = {"seed": 1, "threads": 1}
 
@@ -21,10 +22,6 @@ def found(result):
     return {(each.state, each.term): result.values[each.parameter] for each in terms}
 
 
-def codes(result):
-    return [warning.code for warning in result.warnings]
-
-
 def test_a_fractional_chaotic_system_is_found_among_cubic_terms():
     result = fracid.discover(System("lu", 4, 0.92, samples=700).record(1), holdout=0, **QUICK)
     truth = {"x": {"x": -36, "y": 36}, "y": {"y": 20, "x*z": -1}, "z": {"z": -3, "x*y": 1}}
@@ -32,7 +29,7 @@ def test_a_fractional_chaotic_system_is_found_among_cubic_terms():
     assert found(result) == pytest.approx(flat, rel=0.03)
     assert [result.values[f"order.{s}"] for s in "xyz"] == pytest.approx([0.92] * 3, abs=0.01)
     assert result.order_test.fractional
-    assert codes(result) == []
+    assert codes_of(result) == []
     assert all(each.probability > 0.95 for each in result.terms if each.parameter)
     assert [each.delta_bic > 0 for each in result.runners_up] == [True] * 5
 
@@ -95,7 +92,7 @@ def test_of_terms_that_the_record_cannot_tell_apart_the_simpler_is_taken_with_a_
     # The prior odds of one of three squares, against one of two first powers.
     chances = {each.term: each.probability for each in result.terms}
     assert (chances["u"], chances["u^2"]) == pytest.approx((0.6, 0.4), abs=0.03)
-    assert codes(result) == ["TERMS_UNCERTAIN"]
+    assert codes_of(result) == ["TERMS_UNCERTAIN"]
 
 
 @pytest.mark.parametrize("kind", ["white noise", "a random walk", "a missing state"])
@@ -106,7 +103,7 @@ def test_it_says_when_nothing_explains_the_record(kind):
     if kind == "a missing state":
         data = System("financial", 60, samples=500).record(1)
         del data["z"]
-    assert codes(fracid.discover(data, orders=1, **QUICK))[0] == "NO_EQUATIONS_FOUND"
+    assert codes_of(fracid.discover(data, orders=1, **QUICK))[0] == "NO_EQUATIONS_FOUND"
 
 
 def test_the_lynx_and_the_hare_give_lotka_and_volterras_terms(measured_data):

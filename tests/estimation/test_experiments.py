@@ -6,14 +6,10 @@ from scipy.optimize import least_squares
 
 import fracid
 from fracid_identification.estimation.objectives.blocks import Blocks
-from tests.synthetic import codes_of
+from tests.synthetic import codes_of, noisy
 
 T = np.array([0.5, 1, 2, 3, 5, 8])
 DECAY = {"x": "-k*x"}
-
-
-def noisy(values, level, seed=1):
-    return np.random.default_rng(seed).normal(values, level)
 
 
 def assert_matches_scipy(result, residuals, start, known_noise=False):

@@ -8,11 +8,7 @@ from scipy.signal import lfilter
 
 import fracid
 from tests.reference import mackey_glass
-from tests.synthetic import codes_of
-
-
-def noisy(values, level, seed=1):
-    return np.random.default_rng(seed).normal(values, level)
+from tests.synthetic import codes_of, message_of, noisy
 
 
 def assert_matches_scipy(result, closed_form, times, measured, truth, sigma=None):
@@ -75,8 +71,7 @@ def test_a_rate_that_the_data_do_not_limit_is_not_limited_by_the_step(intervals,
 def test_a_fixed_step_that_is_asked_for_is_kept_and_its_limit_is_warned_of(settings):
     result = chain(**settings)
     assert result.resolved.solver.method == "predictor-corrector"
-    [warning] = [w for w in result.warnings if w.code == "STEP_TOO_COARSE"]
-    assert "stability limit" in warning.message
+    assert "stability limit" in message_of(result, "STEP_TOO_COARSE")
 
 
 def test_a_best_fit_that_a_fixed_step_cannot_reach_is_found():

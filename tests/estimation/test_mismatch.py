@@ -5,12 +5,11 @@ from scipy.signal import lfilter
 
 import fracid
 from tests.disturbed import System
-from tests.synthetic import codes_of
+from tests.synthetic import codes_of, message_of
 
 
 def mismatch(result):
-    [warning] = [each for each in result.warnings if each.code == "MODEL_MISMATCH"]
-    return warning.message
+    return message_of(result, "MODEL_MISMATCH")
 
 
 def test_another_chaotic_system_follows_the_record_but_does_not_pass():

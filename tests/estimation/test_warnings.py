@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fracid
-from tests.synthetic import codes_of
+from tests.synthetic import codes_of, message_of
 
 TIMES = np.linspace(0, 4, 200)
 NOISE = np.random.default_rng(5).normal(0, 0.002, len(TIMES))
@@ -13,11 +13,6 @@ def fit(parameters=None, **changes):
     return fracid.fit(**(DECAY | changes), parameters=parameters or {"k": (0, 3)})
 
 
-def message(result, code):
-    [warning] = [warning for warning in result.warnings if warning.code == code]
-    return warning.message
-
-
 def test_a_sound_fit_has_no_warning():
     result = fit()
     assert (result.objective, codes_of(result)) == ("trajectory", [])
@@ -25,7 +20,7 @@ def test_a_sound_fit_has_no_warning():
 
 def test_a_product_of_unknowns_is_named_and_spoils_nothing_else():
     result = fit(model={"y": "-a*b*y"}, parameters={"a": (0.1, 3), "b": (0.1, 300)})
-    assert "a and b only in combination" in message(result, "NOT_IDENTIFIABLE")
+    assert "a and b only in combination" in message_of(result, "NOT_IDENTIFIABLE")
     assert [e.identifiable for e in result.estimates.values()] == [False, False, True]
     assert result.estimates["a"].std_error is None
     expected = fit().estimates["initial.y"].std_error
@@ -35,19 +30,19 @@ def test_a_product_of_unknowns_is_named_and_spoils_nothing_else():
 def test_an_unknown_that_nothing_measured_depends_on():
     model = {"y": "-k*y", "z": "y - c*z"}
     result = fit(model=model, parameters={"k": (0, 3), "c": (0, 1)}, initial={"z": 0})
-    assert "does not depend on c" in message(result, "NOT_IDENTIFIABLE")
+    assert "does not depend on c" in message_of(result, "NOT_IDENTIFIABLE")
 
 
 def test_an_unknown_that_the_noise_drowns():
     model = {"y": "-k*y + c/1e6"}
     result = fit(model=model, parameters={"k": (0, 3), "c": (0, 1)})
-    assert "leave c free" in message(result, "NOT_IDENTIFIABLE")
+    assert "leave c free" in message_of(result, "NOT_IDENTIFIABLE")
     assert codes_of(result) == ["NOT_IDENTIFIABLE"]
 
 
 def test_a_bound_that_holds_the_estimate_back():
     result = fit(parameters={"k": (0, 0.9)})
-    assert "k is at its upper bound, 0.9" in message(result, "AT_BOUND")
+    assert "k is at its upper bound, 0.9" in message_of(result, "AT_BOUND")
     assert result.values["k"] == result.estimates["k"].interval[1] == 0.9
 
 
@@ -59,14 +54,14 @@ def test_a_search_cut_short_has_not_converged():
 def test_a_stated_step_is_kept_with_a_warning_and_a_chosen_one_is_fine_enough():
     stated, chosen = fit(step=0.25), fit()
     assert stated.to_dict()["resolved"]["solver"]["step"] == 0.25
-    assert "step of 0.25" in message(stated, "STEP_TOO_COARSE")
+    assert "step of 0.25" in message_of(stated, "STEP_TOO_COARSE")
     exact = fit(step=1e-4).estimates["k"]
     assert abs(chosen.values["k"] - exact.value) < exact.std_error / 10
 
 
 def test_a_wrong_model_leaves_correlated_residuals():
     result = fit(model={"y": "-k*y*abs(y)"})
-    assert "too narrow" in message(result, "CORRELATED_RESIDUALS")
+    assert "too narrow" in message_of(result, "CORRELATED_RESIDUALS")
 
 
 def test_a_model_that_cannot_forecast_says_so():

@@ -11,7 +11,7 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from tests.installation.claimed_names import generic
-from tests.servers import PATIENCE_SECONDS, free_address
+from tests.servers import PATIENCE_SECONDS, environment_with, free_address
 
 HERE = Path(__file__).parent
 
@@ -28,8 +28,7 @@ def python(*arguments, folder, **variables):
     return subprocess.run(
         [sys.executable, *arguments],
         cwd=folder,
-        env={name: value for name, value in os.environ.items() if "FRACID_" not in name}
-        | variables,
+        env=environment_with(**variables),
         capture_output=True,
         text=True,
         timeout=PATIENCE_SECONDS,

@@ -1,14 +1,13 @@
 """Release 0.1.0: its recorded fixtures, and its packages out of the repository's history."""
 
 import io
-import os
 import subprocess
 import sys
 import tarfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.servers import PATIENCE_SECONDS
+from tests.servers import PATIENCE_SECONDS, environment_with
 
 COMMIT = "6b23b43"
 PACKAGES = ("fracid", "identification", "service", "storage")
@@ -16,11 +15,6 @@ ROOT = Path(__file__).parents[2]
 FROZEN = Path(__file__).with_name("frozen")
 OWNER, TOKEN = "ann", "a-token-of-some-length"
 """Whose the stored job is."""
-
-
-def environment(**variables):
-    """This process's, without the caller's own FRACID_ settings."""
-    return {name: value for name, value in os.environ.items() if "FRACID_" not in name} | variables
 
 
 @dataclass(frozen=True)
@@ -46,7 +40,7 @@ class Release:
         done = subprocess.run(
             [sys.executable, *map(str, arguments)],
             cwd=self.folder,
-            env=environment(PYTHONPATH=str(self.folder), **variables),
+            env=environment_with(PYTHONPATH=str(self.folder), **variables),
             capture_output=True,
             text=True,
             timeout=PATIENCE_SECONDS,

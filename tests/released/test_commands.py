@@ -7,8 +7,7 @@ import sys
 import pytest
 
 from tests.released.client_script import DATA, ENDLESS, JOB_KEYS
-from tests.released.release import environment
-from tests.servers import COMMAND, PATIENCE_SECONDS, free_address
+from tests.servers import COMMAND, PATIENCE_SECONDS, environment_with, free_address
 
 JOB_FILE = """
 name = "from a file"
@@ -30,7 +29,7 @@ def run(tmp_path):
         done = subprocess.run(
             [program, *words.split(), *flags],
             cwd=tmp_path,
-            env=environment(**variables),
+            env=environment_with(**variables),
             capture_output=True,
             text=True,
             timeout=PATIENCE_SECONDS,

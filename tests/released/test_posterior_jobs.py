@@ -1,13 +1,12 @@
 """Priors and a posterior travel to a server and back, and the released client reads the result."""
 
-import base64
 import json
-import re
 import subprocess
 
 import numpy as np
 
 import fracid
+from tests.attachments import save_attachments
 from tests.servers import COMMAND
 
 READ = """
@@ -50,8 +49,7 @@ def test_a_served_posterior_is_the_local_one_and_its_report_repeats_it(
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert 'alt="The posterior of k, initial.x"' in page
     assert "0 to 2 with a lognormal prior (0.5, 0.4)" in page
-    for name, content in re.findall(r'download="([^"]+)" href="[^,]+,([^"]+)"', page):
-        (tmp_path / name).write_bytes(base64.b64decode(content))
+    save_attachments(page, tmp_path)
     again = fracid.fit(fracid.Job.load(tmp_path / "job.toml"))
     assert (again.estimates, again.posterior) == (local.estimates, local.posterior)
 

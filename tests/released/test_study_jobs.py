@@ -1,12 +1,11 @@
 """Every key of a study travels to a server and back, and the released client reads the result."""
 
-import base64
 import json
-import re
 
 import numpy as np
 
 import fracid
+from tests.attachments import save_attachments
 from tests.released import reading_script
 
 
@@ -41,8 +40,7 @@ def test_a_served_study_is_the_local_one_and_its_report_repeats_it(
 
     served.write_report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    for name, content in re.findall(r'download="([^"]+)" href="[^,]+,([^"]+)"', page):
-        (tmp_path / name).write_bytes(base64.b64decode(content))
+    save_attachments(page, tmp_path)
     again = fracid.fit(fracid.Job.load(tmp_path / "job.toml"))
     assert (again.estimates, again.validation) == (local.estimates, local.validation)
 

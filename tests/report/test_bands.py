@@ -1,6 +1,5 @@
 """What the report and the plot show of a fit by the filter."""
 
-import base64
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +9,7 @@ import fracid
 from fracid.report.series import Series, band_around
 from fracid_identification.estimation.result import FitWarning, Forecast, OrderTest
 from fracid_identification.estimation.specification import ExperimentSpec
+from tests.attachments import save_attachments
 from tests.report.test_page import Page, report, with_records
 
 
@@ -38,13 +38,13 @@ def filtered():
 
 
 @pytest.fixture(scope="module")
-def page(filtered, tmp_path_factory):
+def html(filtered, tmp_path_factory):
     judged = replace(
         filtered,
         order_test=OrderTest(False, 50.0, "ordinary"),
         warnings=(FitWarning("MODEL_MISMATCH", "Look."),),
     )
-    return Page(report(judged, tmp_path_factory.mktemp("bands")))
+    return report(judged, tmp_path_factory.mktemp("bands"))
 
 
 def edges(axes):
@@ -53,7 +53,8 @@ def edges(axes):
     return heights.min(), heights.max()
 
 
-def test_the_page_has_the_states_the_verdict_and_the_settings(page):
+def test_the_page_has_the_states_the_verdict_and_the_settings(html):
+    page = Page(html)
     states = [image["alt"] for image in page.all("img") if "reconstructed" in image["alt"]]
     assert states == ["v, reconstructed", "x, reconstructed"]
     for words in (
@@ -64,9 +65,8 @@ def test_the_page_has_the_states_the_verdict_and_the_settings(page):
         assert words in page.text
 
 
-def test_the_attached_job_states_the_same_noise(page, filtered, tmp_path):
-    for link in page.all("a"):
-        (tmp_path / link["download"]).write_bytes(base64.b64decode(link["href"].split(",")[1]))
+def test_the_attached_job_states_the_same_noise(html, filtered, tmp_path):
+    save_attachments(html, tmp_path)
     assert fracid.Job.load(tmp_path / "job.toml")._spec.fit == filtered._submitted.fit
 
 

@@ -1,4 +1,3 @@
-import base64
 import re
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -9,6 +8,7 @@ import pytest
 import fracid
 from fracid_identification.estimation.result import FitWarning, Forecast
 from fracid_identification.estimation.specification import ExperimentSpec
+from tests.attachments import save_attachments
 
 MARKUP = "</title></pre><script>alert(1)</script> \"$\\frac{$\" {{ 7*7 }} <img src='x'>"
 
@@ -80,8 +80,7 @@ def test_the_page_refers_to_nothing_outside_itself(html):
 
 
 def test_the_attached_files_repeat_the_fit_exactly(html, driven, tmp_path):
-    for link in Page(html).all("a"):
-        (tmp_path / link["download"]).write_bytes(base64.b64decode(link["href"].split(",")[1]))
+    save_attachments(html, tmp_path)
     again = fracid.fit(fracid.Job.load(tmp_path / "job.toml"))
     assert (again.estimates, again.evaluations) == (driven.estimates, driven.evaluations)
 
@@ -93,11 +92,9 @@ def test_the_attached_files_hold_the_doses(tmp_path):
         {"t": t, "x": x, "amt": np.where(t == 4, 5, np.nan)}, doses={"x": "amt"}
     )
     result = fracid.fit({"x": "-k*x"}, data, parameters={"k": (0, 1)}, tolerance=1e-7)
-    result.write_report(tmp_path / "report.html")
-    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    html = report(result, tmp_path)
     assert "implicit, tolerance 1e-07" in html
-    for link in Page(html).all("a"):
-        (tmp_path / link["download"]).write_bytes(base64.b64decode(link["href"].split(",")[1]))
+    save_attachments(html, tmp_path)
     assert fracid.fit(fracid.Job.load(tmp_path / "job.toml")).estimates == result.estimates
 
 

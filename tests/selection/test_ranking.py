@@ -1,4 +1,3 @@
-import base64
 import json
 import re
 import signal
@@ -9,11 +8,9 @@ from scipy.optimize import curve_fit
 from scipy.stats import norm
 
 import fracid
+from tests.attachments import save_attachments
 from tests.selection.rivals import RECORD, SOLUTIONS, TIMES, rival
-
-
-def codes(result):
-    return [warning.code for warning in result.warnings]
+from tests.synthetic import codes_of
 
 
 def scipy_bic(kind):
@@ -85,7 +82,7 @@ def test_a_sure_winner_among_wrong_models_is_called_wrong_and_names_stay_text(tm
     jobs = {"<b>bare</b>": rival("bare"), "square": rival("square")}
     result = fracid.select(jobs, {"t": t, "x": x}, objective="trajectory")
     assert result.ranking[0].weight > 0.999
-    assert codes(result)[0] == "BEST_MODEL_WRONG"
+    assert codes_of(result)[0] == "BEST_MODEL_WRONG"
     assert "no endorsement" in result.warnings[0].message
 
     result.write_report(tmp_path / "report.html")
@@ -93,8 +90,7 @@ def test_a_sure_winner_among_wrong_models_is_called_wrong_and_names_stay_text(tm
     ranking = re.search(r'<section id="ranking">.*?</section>', page, re.DOTALL)[0]
     assert re.findall(r"<tr><td>(.*?)</td>", ranking) == ["&lt;b&gt;bare&lt;/b&gt;", "square"]
     assert "<b>bare" not in page
-    for name, content in re.findall(r'download="([^"]+)" href="[^,]+,([^"]+)"', page):
-        (tmp_path / name).write_bytes(base64.b64decode(content))
+    save_attachments(page, tmp_path)
     assert fracid.fit(fracid.Job.load(tmp_path / "job.toml")).estimates == result.estimates
 
 
@@ -115,5 +111,5 @@ def test_ctrl_c_keeps_the_finished_fits_and_weighs_none():
         ("level", None, "CANCELLED"),
         ("square", None, None),
     ]
-    assert codes(result)[0] == "RANKING_INCOMPLETE"
+    assert codes_of(result)[0] == "RANKING_INCOMPLETE"
     assert seen[-1] == pytest.approx(1 / 3, abs=0.01)

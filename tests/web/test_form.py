@@ -35,6 +35,12 @@ def test_typed_equations_bounds_and_settings_become_the_job(ann):
     assert np.array_equal(job.data[0].outputs["x"], signal)
 
 
+def test_an_effort_becomes_the_jobs_unless_there_is_a_budget(ann):
+    form = ann.change(filled_form(ann), {"search.effort": "4"})
+    assert "a budget" in ann.change(form, {"search.max_seconds": "5"}).errors["search.effort"]
+    assert ann.stored(ann.run(form)).search.effort == 4
+
+
 def test_a_file_is_plotted_with_what_was_read(ann):
     table = "t;x;site\n0;1,5;north\n1;;north\n4;3,5;south\n"
     page = ann.change(ann.open("/new"), file=("site.csv", table))

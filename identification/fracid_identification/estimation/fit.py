@@ -70,9 +70,9 @@ def _fit(run: Run, controls: Controls) -> Result:
     forecast, shortfall = check_forecast(run, objective, point)
     tracker.stage = "measuring chaos"
     exponent = lyapunov_exponent(objective, point)
-    goodness = measure_goodness(objective, tracker.best_values)
     residuals = objective.residuals(point)
     aic, bic = information_criteria(run, objective, point, residuals)
+    goodness = measure_goodness(objective, tracker.best_values)
     tracker.stage = "checking the model"
     noise = objective.noise(tracker.best_values, residuals)
     mismatch = (

@@ -1,10 +1,9 @@
 import math
-import os
 import subprocess
 
 import pytest
 
-from tests.servers import COMMAND, PATIENCE_SECONDS
+from tests.servers import COMMAND, PATIENCE_SECONDS, environment_with
 
 DECAY = """
 name = "[bold]decay[/red]"
@@ -16,8 +15,7 @@ data = [{ file = "decay.csv" }]
 
 @pytest.fixture
 def environment(tmp_path):
-    variables = {name: value for name, value in os.environ.items() if "FRACID_" not in name}
-    return variables | {"FRACID_DATABASE_URL": f"sqlite:///{tmp_path}/jobs.sqlite"}
+    return environment_with(FRACID_DATABASE_URL=f"sqlite:///{tmp_path}/jobs.sqlite")
 
 
 @pytest.fixture
