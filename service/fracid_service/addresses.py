@@ -1,4 +1,4 @@
-"""Making sure that a server gets all that its address stands for."""
+"""Checking and binding every socket address that a HOST:PORT resolves to."""
 
 import errno
 import socket
@@ -8,14 +8,14 @@ from typing import Any
 
 from fracid_service.errors import PortError
 
-# gRPC reads these so, whatever the machine's list of hosts says.
+# gRPC binds both IPv4 and IPv6 for these, whatever the hosts file says.
 _BOTH_FAMILIES = {"localhost": ("127.0.0.1", "::1"), "::": ("0.0.0.0", "::")}
 
 
 def require_free(address: str, flag: str) -> None:
     """Raise PortError if another program has the port on any of the host's addresses.
 
-    A listener is content with one of them, and its callers may then reach the other program.
+    A listener starts if it can bind any one, and its callers may then reach the other program.
     """
     host = address.rpartition(":")[0]
     if host == "unix":

@@ -26,6 +26,7 @@ from fracid_storage.errors import StorageError
 from fracid_storage.schema import migrate
 
 _LONGEST_SOCKET_PATH = 100
+"""A Unix socket's path has 104 bytes on macOS, and 108 on Linux."""
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _THREAD_SWITCH_SECONDS = 0.001
 _SIGNAL_POLL_SECONDS = 0.1

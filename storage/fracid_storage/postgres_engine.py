@@ -49,7 +49,7 @@ def create(url: sa.URL, settings: str = _SETTINGS, **pool: object) -> sa.Engine:
 
     @sa.event.listens_for(engine, "checkout")
     def replace_if_closed(connection: Any, *_: object) -> None:
-        # A server speaks to an idle connection to end it. Unlike a ping, this is no round trip.
+        # An idle connection is readable when the server ends it. Unlike a ping, no round trip.
         with _Selector() as selector:
             selector.register(connection.fileno(), selectors.EVENT_READ)
             if selector.select(0):

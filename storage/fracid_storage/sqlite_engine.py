@@ -20,6 +20,7 @@ _PRAGMAS = (
 # SQLite reports a quota, or a limit on a file's size, as a failed write.
 _DISK_FULL = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE}
 _TRANSIENT = {sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_IOERR}
+_PRIMARY_CODE_MASK = 0xFF
 
 
 def create(url: sa.URL, **pool: object) -> sa.Engine:
@@ -48,4 +49,4 @@ def kind_of(error: sqlite3.Error) -> type[StorageError]:
     code = getattr(error, "sqlite_errorcode", 0)
     if code in _DISK_FULL:
         return DiskFullError
-    return UnavailableError if code & 0xFF in _TRANSIENT else StorageError
+    return UnavailableError if code & _PRIMARY_CODE_MASK in _TRANSIENT else StorageError

@@ -57,7 +57,7 @@ class Changes:
         while True:
             await asyncio.sleep(_POLL_SECONDS)
             if job_ids := {watch.job_id for watch in self._watches}:
-                # Watchers sit out an outage.
+                # Watches stay open through an outage.
                 with suppress(StorageError):
                     unfinished = await executor(self._store.revisions, job_ids)
                     self._wake_in_turn(dict.fromkeys(job_ids) | unfinished)

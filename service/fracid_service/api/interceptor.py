@@ -50,7 +50,7 @@ def _handler(
             async for response in responses:
                 yield response.SerializeToString()
 
-    # A request is taken as a stream of one, so that a stranger's is refused before it is read.
+    # A request is taken as a stream of one, so that its token is checked before it is read.
     if method.server_streaming:
         return grpc.stream_stream_rpc_method_handler(repeatedly)
     return grpc.stream_unary_rpc_method_handler(once)

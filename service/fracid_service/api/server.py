@@ -95,11 +95,11 @@ class ApiServer:
             log.info("serving health checks", extra={"port": health_port})
         checks = health.aio.HealthServicer()
         async with AsyncExitStack() as stack:
-            for duty in (
+            for background in (
                 self.changes.poll(executors.watches),
                 report_health(checks, self._database, executors.health),
             ):
-                stack.callback(asyncio.create_task(duty).cancel)
+                stack.callback(asyncio.create_task(background).cancel)
             for each in servers:
                 health_pb2_grpc.add_HealthServicer_to_server(checks, each)
                 await each.start()

@@ -24,6 +24,7 @@ from fracid_storage.bulky import PIECE_BYTES
 
 _PIECES_OF_A_SMALL_JOB = 2
 _PIECES_OF_A_MESSAGE = 2_100_000_000 // PIECE_BYTES
+"""A little under protobuf's limit of 2 GiB, which leaves room for the other fields."""
 
 
 class Servicer:

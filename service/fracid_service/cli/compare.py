@@ -72,8 +72,8 @@ def compare(
         _check_plot_path(plot)
     job = fracid.Job.load(job_file)
     describe_data(job)
-    away = remote or server is not None
-    with fracid.Client(server, token=token, tls_ca=tls_ca) if away else nullcontext() as client:
+    remote = remote or server is not None
+    with fracid.Client(server, token=token, tls_ca=tls_ca) if remote else nullcontext() as client:
         try:
             comparison = fracid.compare(
                 job,

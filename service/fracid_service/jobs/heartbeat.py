@@ -16,7 +16,7 @@ from fracid_storage.jobs import JobStore
 from fracid_storage.records import State, Worker
 from fracid_storage.workers import WorkerStore
 
-# After this long, the process that has a suspended one's id is more likely a stranger.
+# After this long, it is likelier that a process id was reused than that its worker is suspended.
 _LONGEST_SUSPENSION_SECONDS = 86_400
 _LONGEST_INTERVAL_SECONDS = 1.0
 _BEATS_PER_TAKEOVER = 15
@@ -65,7 +65,7 @@ class Heartbeat:
             except StorageError as error:
                 log.warning("the heartbeat failed: %s", error)
             except Exception:
-                # Without this thread a living worker would lose its jobs.
+                # Without this thread a live worker would lose its jobs.
                 log.exception("the heartbeat failed")
             if stop.wait(interval):
                 return

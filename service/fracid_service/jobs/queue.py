@@ -171,7 +171,7 @@ class JobQueue:
 
 def _skip_redundant_queries(dbos: DBOS) -> None:
     """Before each claim DBOS reads the queue's settings and the latest version, which never change
-    here, and looks for a job, which the claim does anyway. That was half of a claim's cost."""
+    here, and looks for a job, which the claim does anyway. These are half of a claim's cost."""
     database: Any = dbos._sys_db
     database.poll_queue = lambda queue, has_room: (queue, [None])
     database._is_latest_version = lambda *_: True

@@ -27,6 +27,7 @@ from fracid_service.web.form.plot import MOST_EXPERIMENTS, plot_of
 from fracid_service.web.form.source import MOST_PLOTTED, Column, Matches, Preview
 
 _MOST_COLUMNS = 200
+_INSPECTIONS_KEPT = 16
 _NO_NAMES = Wanted((), ())
 
 
@@ -136,20 +137,20 @@ def read_data_file(form: Form, path: Path) -> DataFile:
     """Add the fields. Raises InputError if the file is no table at all."""
     keys = values.read_keys(form.read_settings([*READING, _INTERVAL]), "data", EXPERIMENT_KEYS)
     chosen = (form.typed.get(f"data.{key}", "") for key in ("time", "group_by"))
-    look = _look_at(path, tuple(keys.items()), *chosen)
-    columns = {column.key: column.label for column in look.columns}
-    found = "none" if look.error or "interval" in keys else look.preview.time
+    inspection = _inspect(path, tuple(keys.items()), *chosen)
+    columns = {column.key: column.label for column in inspection.columns}
+    found = "none" if inspection.error or "interval" in keys else inspection.preview.time
     automatic = "automatic" if form.typed.get("data.time") else f"automatic: {found}"
     form.add("data.time", "Column of times", "", {"": automatic, **columns})
     grouped = {key: f"one for each value of {label}" for key, label in columns.items()}
     form.add("data.group_by", "Experiments", "", {"": "the file is one experiment", **grouped})
-    if look.error:
-        form.blame(look.error)
-    return DataFile(path, look.keys, look.preview)
+    if inspection.error:
+        form.blame(inspection.error)
+    return DataFile(path, inspection.keys, inspection.preview)
 
 
 @dataclass(frozen=True)
-class _Look:
+class _Inspection:
     columns: Sequence[Column]
     keys: Mapping[str, Any]
     """With the time that was found, so that the job has the one that was shown."""
@@ -158,8 +159,8 @@ class _Look:
     """Why the rows have no times, and are drawn by their numbers."""
 
 
-@lru_cache(maxsize=16)
-def _look_at(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: str) -> _Look:
+@lru_cache(maxsize=_INSPECTIONS_KEPT)
+def _inspect(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: str) -> _Inspection:
     """Cached, since most changes to a form do not concern its file."""
     keys = dict(stated)
     try:
@@ -186,7 +187,7 @@ def _look_at(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: 
     shown = [_drawn(table, at, columns[at], selections) for at in spare[:MOST_PLOTTED]]
     shown += [columns[at] for at in spare[MOST_PLOTTED:]]
     preview = Preview(table.name, _account(table, selections, count), across, shown, count)
-    return _Look(columns, keys, preview, failure)
+    return _Inspection(columns, keys, preview, failure)
 
 
 def _blamed(error: TableError) -> InputError:

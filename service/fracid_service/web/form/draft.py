@@ -45,7 +45,10 @@ class Draft:
         if stated:
             self._spec = replace(self._spec, model=stated)
             with form.checking():
-                self._read_discovery() if self.kind == "discover" else self._read_fit()
+                if self.kind == "discover":
+                    self._read_discovery()
+                else:
+                    self._read_fit()
         subject = (
             self.template.name if self.template else self.kind.replace("discover", "discovery")
         )

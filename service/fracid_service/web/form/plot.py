@@ -9,6 +9,7 @@ from fracid.report.envelope import envelope
 from fracid.report.series import Series
 
 _SIZE = 1_000
+"""The side of the viewBox in new.html."""
 _MOST_DOTS = 600
 MOST_EXPERIMENTS = 40
 
