@@ -23,10 +23,6 @@ def noisy(values, level, seed=1):
     return np.random.default_rng(seed).normal(values, level)
 
 
-def values_of(result):
-    return {name: estimate.value for name, estimate in result.estimates.items()}
-
-
 def codes_of(result):
     return [warning.code for warning in result.warnings]
 

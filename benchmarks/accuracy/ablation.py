@@ -13,7 +13,7 @@ from typing import Any
 from benchmarks.accuracy.rules import RULES
 from benchmarks.accuracy.studies import FIRST_SEED, STUDIES
 from benchmarks.accuracy.trials import DISTRUST, SOURCES, Trial, is_recovered, is_silently_wrong
-from benchmarks.journal import journal_path, run
+from benchmarks.journal import journal_path, parse_studies, run
 from benchmarks.tables import print_table
 from fracid.kernels import load_kernels
 
@@ -91,14 +91,10 @@ def table(results: dict[Ablation, dict[str, Any]]) -> Iterator[Sequence[object]]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", default=TRIALS, help=", ".join(TRIALS))
-    options = parser.parse_args()
-    if unknown := set(options.sets) - TRIALS.keys():
-        parser.error(f"there is no set called {unknown.pop()}")
+    options = parse_studies(argparse.ArgumentParser(description=__doc__), TRIALS)
     load_kernels()
     journal = journal_path(Path(__file__).parent, (*SOURCES, "benchmarks/accuracy/rules.toml"))
-    for title in options.sets:
+    for title in options.studies:
         rules = tuple(name for name, rule in RULES.items() if rule.trials == title)
         print_table(title, table(run([Ablation(each, rules) for each in TRIALS[title]], journal)))
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from pymittagleffler import mittag_leffler
 from scipy.optimize import least_squares
 
 import fracid
 from tests.disturbed import System
+from tests.kalman import relaxation
 from tests.synthetic import codes_of
 
 TIMES = np.linspace(0, 4, 80)
@@ -15,16 +15,12 @@ DECAY = {"model": {"y": "-k*y"}, "parameters": {"k": (0.01, 5)}, "seed": 1}
 FREE = {"orders": {"y": (0.3, 2)}, "initial_slope": {"y": 0}}
 
 
-def relaxation(order, times=TIMES):
-    return mittag_leffler(-(times**order), order, 1.0).real
-
-
 def fit(values, times=TIMES, **changes):
     return fracid.fit(data={"t": times, "y": values}, **(DECAY | FREE | changes))
 
 
 def test_the_lead_is_that_of_the_closed_forms():
-    values = relaxation(0.8) + NOISE
+    values = relaxation(0.8, 1, TIMES) + NOISE
     result = fit(values, orders={"y": (0.3, 1)})
     rival = least_squares(lambda v: v[0] * np.exp(-v[1] * TIMES) - values, [1, 1])
     lead = len(TIMES) * np.log(2 * rival.cost / result.sum_of_squares) - np.log(len(TIMES))
@@ -38,13 +34,13 @@ def test_the_lead_is_that_of_the_closed_forms():
     ("order", "fractional"), [(0.6, True), (1, False), (1.5, True), (2, False)]
 )
 def test_only_an_order_that_is_not_whole_is_called_fractional(order, fractional, noise):
-    result = fit(relaxation(order) + noise)
+    result = fit(relaxation(order, 1, TIMES) + noise)
     assert result.order_test.fractional is fractional
     assert "ORDER_NOT_ESTABLISHED" not in codes_of(result)
 
 
 def test_there_is_no_test_without_an_estimated_order_or_against_the_jobs_wish():
-    values = relaxation(0.8) + NOISE
+    values = relaxation(0.8, 1, TIMES) + NOISE
     assert fit(values, orders={"y": 0.8}).order_test is None
     with_test, without = fit(values), fit(values, order_test=False)
     assert (without.order_test, without.estimates) == (None, with_test.estimates)
@@ -52,7 +48,7 @@ def test_there_is_no_test_without_an_estimated_order_or_against_the_jobs_wish():
 
 
 def test_an_order_that_is_an_expression_or_is_used_in_the_equations_is_tested():
-    values, parameters = relaxation(0.8) + NOISE, {"tau": (0.1, 5), "q": (0.3, 1)}
+    values, parameters = relaxation(0.8, 1, TIMES) + NOISE, {"tau": (0.1, 5), "q": (0.3, 1)}
     plain = fit(values, orders={"y": (0.3, 1)}).order_test.delta_bic
     for model, order in (({"y": "-y/tau^q"}, "q"), ({"y": "-y/tau"}, "q^2")):
         test = fit(values, model=model, parameters=parameters, orders={"y": order}).order_test
@@ -97,7 +93,7 @@ def test_a_leak_that_no_order_within_the_bounds_can_mimic_shows_the_model_to_be_
 
 def test_correlated_residuals_must_give_a_larger_lead():
     times = np.linspace(0, 4, 400)
-    wavy = relaxation(0.985, times) + 0.01 * np.sin(15 * times)
+    wavy = relaxation(0.985, 1, times) + 0.01 * np.sin(15 * times)
     result = fit(wavy, times, objective="trajectory")
     assert result.order_test.delta_bic > 10
     assert not result.order_test.fractional

@@ -5,7 +5,6 @@ import pytest
 
 import fracid
 from tests.reference import RIGHT_HAND_SIDES, predictor_corrector
-from tests.synthetic import values_of
 
 PUBLISHED = {"cs": 1.07e-5, "csml": 4.75e-7, "csp": 7.46e-8, "csc": 1.89e-6, "csw": 1.03e-7}
 STATES = predictor_corrector(RIGHT_HAND_SIDES["financial"], (1, 0.95, 0.99), (2, -1, 1), 0.005, 200)
@@ -32,7 +31,7 @@ def test_each_variant_is_within_three_times_its_published_mean_and_cs_is_last():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_default_fit_is_exact(seed):
-    assert values_of(fit(seed=seed)) == pytest.approx({"a": 1, "b": 0.1, "c": 1}, abs=1e-9)
+    assert fit(seed=seed).values == pytest.approx({"a": 1, "b": 0.1, "c": 1}, abs=1e-9)
 
 
 def test_a_stated_budget_is_used_in_full_and_counted_exactly():
@@ -46,7 +45,7 @@ def test_a_drawn_seed_is_recorded_and_repeats_the_result():
     again, other = (
         fit(algorithm="csp", generations=10, refine=False, seed=s) for s in (seed, seed + 1)
     )
-    assert values_of(again) == values_of(first) != values_of(other)
+    assert again.values == first.values != other.values
 
 
 def test_the_history_falls_to_the_reported_loss():

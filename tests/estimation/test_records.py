@@ -4,27 +4,21 @@ from functools import cache
 
 import numpy as np
 import pytest
-from pymittagleffler import mittag_leffler
 from scipy.optimize import least_squares
 
 import fracid
-from tests.synthetic import codes_of, record, values_of
+from tests.kalman import relaxation
+from tests.synthetic import codes_of, record
 
 TIMES = np.linspace(0, 4, 60)
 DECAY = {"model": {"y": "-k*y"}, "parameters": {"k": (0.01, 5)}, "seed": 1}
 
 
-def relaxation(times, order, rate, start=1.0):
-    return start * mittag_leffler(-rate * times**order, order, 1.0).real
-
-
 @pytest.mark.parametrize("order", [0.6, 0.95, 1.4])
 def test_an_order_is_found_within_bounds_that_cross_one(order):
-    data = {"t": TIMES, "y": relaxation(TIMES, order, 1.3, 2)}
+    data = {"t": TIMES, "y": 2 * relaxation(order, 1.3, TIMES)}
     result = fracid.fit(data=data, orders={"y": (0.3, 1.9)}, initial_slope={"y": 0}, **DECAY)
-    assert values_of(result) == pytest.approx(
-        {"k": 1.3, "order.y": order, "initial.y": 2}, rel=2e-5
-    )
+    assert result.values == pytest.approx({"k": 1.3, "order.y": order, "initial.y": 2}, rel=2e-5)
 
 
 def test_an_initial_slope_is_estimated():
@@ -33,16 +27,16 @@ def test_an_initial_slope_is_estimated():
         data={"t": TIMES, "y": wave}, orders={"y": 2}, initial_slope={"y": (-1, 1)}, **DECAY
     )
     expected = {"k": 2.25, "initial.y": 1, "initial_slope.y": 0.4}
-    assert values_of(result) == pytest.approx(expected, rel=2e-5)
+    assert result.values == pytest.approx(expected, rel=2e-5)
 
 
 def test_uneven_times_gaps_and_an_early_start():
     times = np.sort(np.random.default_rng(1).uniform(10.5, 14, 40))
-    values = relaxation(times - 10, 0.8, 0.7, 3)
+    values = 3 * relaxation(0.8, 0.7, times - 10)
     values[::5] = np.nan
     data = fracid.Experiment({"t": times, "y": values}, start=10)
     result = fracid.fit(data=data, orders={"y": 0.8}, **DECAY)
-    assert values_of(result) == pytest.approx({"k": 0.7, "initial.y": 3}, rel=2e-5)
+    assert result.values == pytest.approx({"k": 0.7, "initial.y": 3}, rel=2e-5)
 
 
 def test_experiments_share_parameters_but_not_initial_values():
@@ -52,7 +46,7 @@ def test_experiments_share_parameters_but_not_initial_values():
         fracid.Experiment({"t": TIMES, "y": 0.9 * np.exp(-0.9 * TIMES)}, initial={"y": "k"}),
     ]
     expected = {"k": 0.9, "initial.y": 2, "initial.y.2": 5}
-    assert values_of(fracid.fit(data=data, **DECAY)) == pytest.approx(expected, rel=2e-5)
+    assert fracid.fit(data=data, **DECAY).values == pytest.approx(expected, rel=2e-5)
 
 
 def test_a_hidden_state_behind_a_gain_an_offset_and_a_measured_input():
@@ -71,7 +65,7 @@ def test_a_hidden_state_behind_a_gain_an_offset_and_a_measured_input():
         initial={"y": 0},
         seed=1,
     )
-    assert values_of(result) == pytest.approx({"k": 2, "gain": 300, "offset": -4}, rel=1e-4)
+    assert result.values == pytest.approx({"k": 2, "gain": 300, "offset": -4}, rel=1e-4)
 
 
 def test_a_guess_finds_a_minimum_that_the_search_would_miss():
@@ -131,7 +125,7 @@ def test_each_noise_model_agrees_with_scipy_on_the_closed_form(noise, residuals)
         noise=noise,
         seed=1,
     )
-    assert list(values_of(result).values()) == pytest.approx(peer.x, rel=2e-5)
+    assert list(result.values.values()) == pytest.approx(peer.x, rel=2e-5)
     if noise != "per_output":
         covariance = np.linalg.inv(peer.jac.T @ peer.jac) * 2 * peer.cost / (NOISY.size - 3)
         errors = np.sqrt(np.diag(covariance))

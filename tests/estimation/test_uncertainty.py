@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import fracid
-from tests.synthetic import record, values_of, with_noise
+from tests.synthetic import record, with_noise
 
 TIMES = np.linspace(0, 1, 12)
 SATURATING = 5 * (1 - np.exp(-TIMES)) + np.random.default_rng(4).normal(0, 0.08, len(TIMES))
@@ -25,7 +25,7 @@ def least_sum_at(level):
 
 def test_a_profile_interval_is_the_f_test_and_moves_no_estimate():
     plain, profiled = fracid.fit(JOB), fracid.fit(JOB.replace(intervals="profile"))
-    assert values_of(profiled) == values_of(plain) == values_of(fracid.fit(JOB.replace(holdout=0)))
+    assert profiled.values == plain.values == fracid.fit(JOB.replace(holdout=0)).values
     level, limit = plain.values["level"], plain.sum_of_squares * (1 + stats.f.ppf(0.95, 1, 10) / 10)
     ends = [optimize.brentq(lambda v: least_sum_at(v) - limit, level, bound) for bound in (1, 100)]
     assert profiled.estimates["level"].interval == pytest.approx(ends, rel=3e-3)

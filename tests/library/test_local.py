@@ -28,6 +28,7 @@ def test_experiments_share_parameters_but_not_initial_values(job, decay):
     assert result.values == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_keeps_the_best_point(job):
     reports = []
 
@@ -36,13 +37,9 @@ def test_ctrl_c_keeps_the_best_point(job):
             reports.append(progress)
             signal.raise_signal(signal.SIGINT)
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt) as caught:
-            fracid.fit(job, algorithm="cs", generations=10**9, progress=interrupt_once)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        fracid.fit(job, algorithm="cs", generations=10**9, progress=interrupt_once)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     best = caught.value.result
     assert best.state == "CANCELLED"
     assert best.values.keys() == reports[0].best_values.keys()

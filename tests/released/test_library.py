@@ -349,6 +349,7 @@ def test_errors():
         assert issubclass(kind, fracid.FracidError)
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_leaves_the_best_point():
     sent = []
 
@@ -356,11 +357,7 @@ def test_ctrl_c_leaves_the_best_point():
         if progress.best_values and not sent:
             sent.append(os.kill(os.getpid(), signal.SIGINT))
 
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(fracid.FitInterrupted) as caught:
-            fracid.fit(ENDLESS, progress=interrupt)
-    finally:
-        signal.signal(signal.SIGINT, usual)
+    with pytest.raises(fracid.FitInterrupted) as caught:
+        fracid.fit(ENDLESS, progress=interrupt)
     assert isinstance(caught.value, KeyboardInterrupt)
     assert caught.value.result.state == "CANCELLED"

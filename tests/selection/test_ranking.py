@@ -94,6 +94,7 @@ def test_a_sure_winner_among_wrong_models_is_called_wrong_and_names_stay_text(tm
     assert fracid.fit(fracid.Job.load(tmp_path / "job.toml")).estimates == result.estimates
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_keeps_the_finished_fits_and_weighs_none():
     seen = []
 

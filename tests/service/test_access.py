@@ -15,7 +15,7 @@ from fracid_service.api.access import Access
 from fracid_service.api.tokens import Tokens
 from fracid_service.programs import embedded, serve
 from fracid_service.settings import Settings
-from tests.servers import COMMAND, PATIENCE_SECONDS, running_server
+from tests.servers import COMMAND, PATIENCE_SECONDS, environment_with, running_server
 from tests.service.calls import connected
 
 ANN, ANN_NEXT, BOB = "secret-of-ann-1234", "secret-of-ann-next==", "secret:of:bob:1234"
@@ -121,7 +121,7 @@ def test_commands_take_the_token_and_authority_as_flags_or_variables(server, fil
     for arguments, environment in ((flags, {}), ([], variables)):
         printed = subprocess.check_output(
             [COMMAND, "jobs", "--json", "--state", "failed", *arguments],
-            env=os.environ | environment,
+            env=environment_with(**environment),
             timeout=PATIENCE_SECONDS,
         )
         assert json.loads(printed) == []

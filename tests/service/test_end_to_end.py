@@ -6,7 +6,7 @@ import pytest
 import sqlalchemy as sa
 
 from fracid_storage.database import Database
-from tests.servers import COMMAND, PATIENCE_SECONDS, running_server
+from tests.servers import COMMAND, PATIENCE_SECONDS, environment_with, running_server
 
 JOB = """
 name = "lynx and hare"
@@ -28,6 +28,7 @@ REFIT_SUM_OF_SQUARES = 594.745
 def command(server, *arguments):
     done = subprocess.run(
         [COMMAND, *arguments, "--json", "--server", server.address],
+        env=environment_with(),
         capture_output=True,
         text=True,
         timeout=PATIENCE_SECONDS,
