@@ -114,11 +114,11 @@ class Connection:
         self._channel.close()
 
     def _pauses(self, deadline: float) -> Iterator[float]:
-        """Growing waits, scattered so that clients do not all return at once."""
+        """Exponential backoff, with jitter so that clients do not all return at once."""
         first_contact = time.monotonic() + _FIRST_CONTACT_SECONDS
         longest = _FIRST_PAUSE
         while True:
-            pause = longest * (0.5 + os.urandom(1)[0] / 512)
+            pause = longest * (0.5 + os.urandom(1)[0] / 512)  # From half of it to all of it.
             end = deadline if self._reached else min(deadline, first_contact)
             if time.monotonic() + pause >= end:
                 return

@@ -14,9 +14,9 @@ _Named = dict[str, tuple[str, Quantity]]
 
 def read_experiment(result: Result, experiment: object) -> int:
     """The number of one of a result's experiments, counted from 0."""
-    index, last = values.whole_number(bits=32)(experiment, "experiment"), len(result.resolved.data)
-    if index >= last:
-        raise InputError("experiment", f"there is no {index}; give one from 0 to {last - 1}")
+    index, count = values.whole_number(bits=32)(experiment, "experiment"), len(result.resolved.data)
+    if index >= count:
+        raise InputError("experiment", f"there is no {index}; give one from 0 to {count - 1}")
     return index
 
 

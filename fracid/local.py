@@ -27,7 +27,6 @@ from fracid.kernels import load_kernels
 from fracid.outcome import result_of
 from fracid.process_wide import one_blas_thread
 from fracid.result import Result
-from fracid_identification.errors import InputError
 from fracid_identification.estimation import result as plain
 from fracid_identification.estimation.controls import Controls, Stopped
 from fracid_identification.estimation.result import Progress, Trajectory
@@ -184,9 +183,10 @@ def _run(
     threads: int | None,
     progress: bool | Callable[[Progress], None],
 ) -> Result:
-    thread_count = _read_threads(threads)
-    if not (isinstance(progress, bool) or callable(progress)):
-        raise values.wrong_type(progress, "progress", "True, False or a function")
+    thread_count = (
+        available_cores() if threads is None else values.count(threads, "threads", bits=16)
+    )
+    values.check_progress(progress)
     resolved = resolve(spec)
     load_kernels()
     interrupted = threading.Event()
@@ -203,12 +203,3 @@ def _run(
     if interrupted.is_set():
         raise FitInterrupted(result)
     return result
-
-
-def _read_threads(threads: object) -> int:
-    if threads is None:
-        return available_cores()
-    count = values.whole_number(bits=16)(threads, "threads")
-    if count == 0:
-        raise InputError("threads", "0 is too few; give at least 1")
-    return count

@@ -21,7 +21,7 @@ def result_of(
         )
         return Result._of(replace(found, ranking=ranking), state, job_id, fits[0])
     if submitted is not None and submitted.discover is not None:
-        submitted = _with_equations(submitted, found.resolved)
+        submitted = _discovery_as_fit(submitted, found.resolved)
     return Result._of(found, state, job_id, submitted)
 
 
@@ -39,7 +39,7 @@ def _candidate(entry: plain.Ranked, selection: Specification | None) -> Specific
     return replace(job, fit=entry.result.resolved.fit) if entry.refitted else job
 
 
-def _with_equations(discovery: Specification, found: Specification) -> Specification:
+def _discovery_as_fit(discovery: Specification, found: Specification) -> Specification:
     """A fit refuses an input that its equations do not use, and a slope at order 1."""
 
     def slopes(stated: Mapping[str, Quantity]) -> dict[str, Quantity]:

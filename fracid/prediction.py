@@ -46,7 +46,7 @@ def predict(
     if times is None and until is None:
         times = np.unique(record.times)
     last, times = read_span(until, times)
-    check_inputs_reach(record, last or 0.0 if times is None else times[-1])
+    check_inputs_reach(record, (last or 0.0) if times is None else times[-1])
 
     load_kernels()
     job = replace(job, data=(record,))

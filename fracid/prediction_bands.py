@@ -55,7 +55,7 @@ def around_simulation(
                 opened: dict[str, Any] = {table: {**getattr(job, table), key: quantity}}
                 job = replace(job, **opened)
                 estimates[_PREFIXES[table] + key], bounds[name] = name, quantity
-    centre = np.column_stack([*path.states.values(), *path.outputs.values()])
+    centre = _as_columns(path)
     if not estimates:
         return _with_ends(path, centre, centre)
 
@@ -142,13 +142,13 @@ def _error_axes(result: FinishedFit, names: Sequence[str]) -> Floats:
 
 
 def _about(result: FinishedFit, path: Trajectory, deviations: Floats, level: float) -> Prediction:
-    centre = np.column_stack([*path.states.values(), *path.outputs.values()])
-    reach = np.fmin(stdtrit(_freedom(result), (1 + level) / 2) * deviations, np.inf)
+    centre = _as_columns(path)
+    reach = np.fmin(stdtrit(_degrees_of_freedom(result), (1 + level) / 2) * deviations, np.inf)
     return _with_ends(path, centre - reach, centre + reach)
 
 
-def _freedom(result: FinishedFit) -> float:
-    """That of the noise's variance; infinite if that was stated."""
+def _degrees_of_freedom(result: FinishedFit) -> float:
+    """Of the noise's variance; infinite if that was stated."""
     sigma, records = result.resolved.fit.sigma or {}, result.resolved.data
     stated = not isinstance(sigma, Mapping) or all(
         name in sigma or name in record.sigma for record in records for name in record.outputs
@@ -156,6 +156,10 @@ def _freedom(result: FinishedFit) -> float:
     if stated or result.scored_samples is None:
         return np.inf
     return max(result.scored_samples - len(result.estimates), 1)
+
+
+def _as_columns(path: Trajectory) -> Floats:
+    return np.column_stack([*path.states.values(), *path.outputs.values()])
 
 
 def _with_ends(path: Trajectory, lower: Floats, upper: Floats) -> Prediction:

@@ -71,7 +71,7 @@ class Result(FinishedFit):
         A fit by the filter adds its hidden states and its forecasts, with their 95% bands.
 
         Args:
-            experiment: Only this one, counted from 0. Default: all.
+            experiment: Only this one, counted from 0. Default: the first 20.
         """
         from fracid.report.overview import draw_overview
 

@@ -20,6 +20,7 @@ STATE_NUMBERS: dict[State, pb.JobState.ValueType] = {
     "CANCELLED": pb.JOB_STATE_CANCELLED,
 }
 _STATES = {number: state for state, number in STATE_NUMBERS.items()}
+_TIMES = ("create_time", "start_time", "finish_time")
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,6 @@ class JobStatus:
             "progress": plain(self.progress),
             **{name: time and time.isoformat() for name, time in times.items()},
         }
-
-
-_TIMES = ("create_time", "start_time", "finish_time")
 
 
 def status_from_message(message: pb.Job) -> JobStatus:

@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 History = Sequence[HistoryPoint]
 
 _USUAL_EVALUATIONS = 10_000
-_USUAL_POPULATION = 40
 _MOST_RUNS = 10_000
 
 
@@ -64,8 +63,7 @@ def compare(
     """
     if not isinstance(job, Job):
         raise values.wrong_type(job, "job", "a fracid.Job, such as fracid.Job.load(path)")
-    if not (isinstance(progress, bool) or callable(progress)):
-        raise values.wrong_type(progress, "progress", "True, False or a function")
+    values.check_progress(progress)
     search = with_equations(job._spec).search
     entrants = read_entrants(algorithms, search)
     budget = _read_budget(max_evaluations, search)
@@ -100,13 +98,11 @@ def compare(
 
 def _read_budget(stated: object, search: SearchOptions) -> int:
     if stated is not None:
-        budget = values.whole_number(bits=63)(stated, "max_evaluations")
-        if budget == 0:
-            raise InputError("max_evaluations", "0 is too few; give at least 1")
-        return budget
+        return values.count(stated, "max_evaluations", bits=63)
     budgets = [] if search.max_evaluations is None else [search.max_evaluations]
     if search.generations is not None:  # as many as plain cuckoo search makes in them
-        budgets.append((search.population or _USUAL_POPULATION) * (1 + 2 * search.generations))
+        population = search.population or SearchOptions.population  # The first run refuses 0.
+        budgets.append(population * (1 + 2 * search.generations))
     return min(budgets, default=_USUAL_EVALUATIONS)
 
 

@@ -10,6 +10,7 @@ from fracid_identification.search.registry import resolve_options
 
 _FIELD = "algorithms"
 _ANY_POPULATION = 2
+"""Only the options are checked here; each run checks the job's own population."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from fracid.comparison.findings import Findings
 
 _COLOURS = 10
+"""In Matplotlib's default cycle."""
 _DASHES = ("-", "--", ":", "-.")
 _MOST_BANDS = 6
 _LEGEND_ROWS = 15

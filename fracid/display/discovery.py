@@ -8,13 +8,13 @@ from fracid_identification.estimation.specification import Range
 
 TERM_HEADINGS = ("state", "term", "probability", "coefficient")
 RUNNER_UP_HEADINGS = ("runner-up", "BIC above the best", "weight")
-_ORDER_DIGITS = 4
-_SHOWN = 1e-3
+ORDER_DIGITS = 4
+_LEAST_PROBABILITY = 1e-3
 """A probability nearer to 0 or 1 rests on more than an approximate criterion can tell."""
 
 
 def discovery_blocks(result: Result, width: int) -> list[str]:
-    """None for any other result."""
+    """What goes above the estimates; nothing for a result that is no discovery's."""
     if not result.equations:
         return []
     equations = [(f"D^{order} {state}", "=", text) for state, order, text in equation_rows(result)]
@@ -36,7 +36,7 @@ def equation_rows(result: Result) -> Iterator[tuple[str, str, str]]:
         name = stated if isinstance(stated, str) else f"order.{state}"
         order = job.parameters.get(name, stated)
         value = result.estimates[name].value if isinstance(order, Range) else float(order)
-        yield state, figure(value, _ORDER_DIGITS), text
+        yield state, figure(value, ORDER_DIGITS), text
 
 
 def term_rows(result: Result) -> Iterator[tuple[str, ...]]:
@@ -50,6 +50,6 @@ def runner_up_rows(result: Result) -> Iterator[tuple[str, ...]]:
 
 
 def _share(value: float) -> str:
-    if value < _SHOWN:
-        return f"< {_SHOWN:.1%}"
-    return f"> {1 - _SHOWN:.1%}" if value > 1 - _SHOWN else f"{value:.1%}"
+    if value < _LEAST_PROBABILITY:
+        return f"< {_LEAST_PROBABILITY:.1%}"
+    return f"> {1 - _LEAST_PROBABILITY:.1%}" if value > 1 - _LEAST_PROBABILITY else f"{value:.1%}"

@@ -22,7 +22,7 @@ _PROPORTIONAL_NOISE = ("relative", "lognormal")
 
 
 def summarise(result: Result, width: int = 100) -> str:
-    """The estimates, how well they fit, and last, where the eye rests, the warnings."""
+    """The estimates, how well they fit, and last the warnings."""
     blocks = [columns([ESTIMATE_HEADINGS, *estimate_rows(result)], right=(1, 2))]
     if verdict := order_verdict(result):
         blocks.append(columns([(verdict,)], width=width))

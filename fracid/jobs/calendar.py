@@ -16,6 +16,8 @@ _YEARS = (1, 9999)
 _PARTS = {"month": (1, 12), "day": (1, 31), "hour": (0, 24), "minute": (0, 59)}
 _COMPACT_YEARS = ("1800", "2200")
 _COMPACT_LENGTHS = (8, 12, 14)
+"""The digits of a date, of one with hours and minutes, and of one with seconds too."""
+_COMPACT_MONTH_LENGTH = 6
 _SERIAL_DAYS = (10_000, 60_000)
 """From 1927 to 2064."""
 _SERIAL_OF_1970 = 25_569
@@ -59,7 +61,7 @@ def _compact_dates(table: Table, column: int) -> Moments | None:
     """As numbers, 20200131 and 20200201 would be seventy days apart."""
     first = table.first_text(column)
     named = any(word in fold(table.headers[column]) for word in ("date", "month"))
-    lengths = (*_COMPACT_LENGTHS, 6) if named else _COMPACT_LENGTHS
+    lengths = (*_COMPACT_LENGTHS, _COMPACT_MONTH_LENGTH) if named else _COMPACT_LENGTHS
     earliest, latest = _COMPACT_YEARS
     if not (first.isdigit() and len(first) in lengths and earliest <= first < latest):
         return None

@@ -35,7 +35,7 @@ def curve(value: Any, field: str) -> Curve:
 
 
 def _numbers(value: Any, field: str) -> tuple[float, ...]:
-    entries = value.tolist() if hasattr(value, "tolist") else value
+    entries = values.without_numpy(value)
     if not isinstance(entries, list | tuple):
         raise values.wrong_type(value, field, "a list of numbers, or else a file beside it")
     return tuple(values.number(entry, field) for entry in entries)

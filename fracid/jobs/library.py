@@ -75,19 +75,19 @@ def _check_names(names: tuple[str, ...], field: str) -> None:
 def _default_states(data: Any, inputs: tuple[str, ...]) -> tuple[str, ...]:
     """The columns that have no other use, if they are names and every record has the same."""
     first, *others = (tuple(map(without_unit, each)) for each in spare_columns(data, inputs))
-    doubt = ""
+    fault = ""
     if not first:
-        doubt = "no column is left to be one"
+        fault = "no column is left to be one"
     elif any(set(other) != set(first) for other in others):
-        doubt = "the records have different columns"
+        fault = "the records have different columns"
     else:
         try:
             _check_names(first, "")
         except InputError:
-            doubt = f"the columns {listing(first)} cannot all serve as names"
-    if doubt:
+            fault = f"the columns {listing(first)} cannot all serve as names"
+    if fault:
         remedy = "list them, and match any to its column with columns in [[data]]"
-        raise InputError("discover.states", f"is missing, and {doubt}; {remedy}")
+        raise InputError("discover.states", f"is missing, and {fault}; {remedy}")
     return first
 
 

@@ -15,7 +15,7 @@ _PAST_MIDNIGHT = "; but a record that passes midnight needs its dates, or interv
 
 
 @dataclass(frozen=True)
-class Order:
+class RowOrder:
     """The rows of a table behind each of a series of increasing times."""
 
     times: Floats
@@ -47,7 +47,7 @@ class Order:
 
 def put_in_order(
     table: Table, columns: Sequence[int], rows: Integers, times: Floats, keys: Mapping[str, Any]
-) -> Order:
+) -> RowOrder:
     # The engine checks the order too, but only here can the message point at a line of the file.
     def fault(at: int, text: str, key: str) -> TableError:
         place = table.locate_cell(rows[at], columns[0])
@@ -75,11 +75,9 @@ def put_in_order(
                 "time",
             )
     new = np.diff(times, prepend=-np.inf) > 0
-    if new.all():
-        return Order(times, rows, None, notes)
     rule = keys.get("repeated_times")
-    if rule == "all":
-        return Order(times, rows, None, notes)
+    if new.all() or rule == "all":
+        return RowOrder(times, rows, None, notes)
     if rule is None:
         raise fault(
             int(new.argmin()),
@@ -90,9 +88,9 @@ def put_in_order(
     starts = np.flatnonzero(new)
     notes.append(f"repeated times, {rule} taken: {len(rows) - len(starts):,}")
     if rule == "mean":
-        return Order(times[starts], rows, starts, notes)
+        return RowOrder(times[starts], rows, starts, notes)
     taken = starts if rule == "first" else np.append(starts[1:], len(rows)) - 1
-    return Order(times[starts], rows, starts, notes, taken)
+    return RowOrder(times[starts], rows, starts, notes, taken)
 
 
 def _shown(table: Table, columns: Sequence[int], row: int) -> str:

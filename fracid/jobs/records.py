@@ -53,11 +53,9 @@ class LoadedExperiment:
 
 def read_records(data: object, wanted: Wanted) -> tuple[LoadedExperiment, ...]:
     """`data` is a table, a path, an Experiment, or a list of any of them. Validations go last."""
-    entries = data if isinstance(data, list | tuple) else [data]
     read_file = lru_cache(maxsize=1)(read_table)  # A long table serves many experiments.
     records = tuple(
-        _read_record(_as_experiment(entry), wanted, read_file, experiment_field(index))
-        for index, entry in enumerate(entries)
+        _read_record(stated, wanted, read_file, field) for stated, field in _experiments_in(data)
     )
     dated = [record for record in records if record.time_unit]
     for record in dated:
@@ -72,13 +70,17 @@ def read_records(data: object, wanted: Wanted) -> tuple[LoadedExperiment, ...]:
 
 def spare_columns(data: object, inputs: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
     """For each record, the names in its `columns`, or else the headers with no other use."""
-    entries = data if isinstance(data, list | tuple) else [data]
-    for index, entry in enumerate(entries):
-        stated, field = _as_experiment(entry), experiment_field(index)
+    for stated, field in _experiments_in(data):
         if stated.columns is not None:
             yield tuple(values.table(stated.columns, f"{field}.columns"))
         else:
             yield _read_record(stated, Wanted((), inputs), read_table, field).unused
+
+
+def _experiments_in(data: object) -> Iterator[tuple[Experiment, str]]:
+    """Each with its path in a job file."""
+    for index, entry in enumerate(data if isinstance(data, list | tuple) else [data]):
+        yield _as_experiment(entry), experiment_field(index)
 
 
 def _as_experiment(entry: object) -> Experiment:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fracid.jobs.columns import Layout
-from fracid.jobs.ordering import Order, put_in_order
+from fracid.jobs.ordering import RowOrder, put_in_order
 from fracid.jobs.time_columns import coarser_part, finer_parts
-from fracid.jobs.timeline import Scale, read_times
+from fracid.jobs.timeline import TimeScale, read_times
 from fracid.tables import Table, TableError
 from fracid.tables.errors import listing
 from fracid_identification.arrays import Flags, Floats, Integers
@@ -24,8 +24,8 @@ _ROUNDING = 1e-6
 class Selection:
     layout: Layout
     """With every column that the time turned out to need."""
-    order: Order
-    scale: Scale
+    order: RowOrder
+    scale: TimeScale
     start: float | None
     used: slice
     lead_in: int
@@ -93,7 +93,7 @@ def select_rows(table: Table, layout: Layout, rows: Integers, keys: Mapping[str,
 
 def _complete_times(
     table: Table, layout: Layout, rows: Integers, keys: Mapping[str, Any]
-) -> tuple[Layout, Floats, Scale]:
+) -> tuple[Layout, Floats, TimeScale]:
     """A time of day may need the column of dates, and a year that repeats its quarter."""
     columns = layout.time
     if len(columns) == 1:

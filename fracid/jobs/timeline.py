@@ -31,7 +31,7 @@ _SHORTEST_DAY = 23 * 3600
 
 
 @dataclass(frozen=True)
-class Scale:
+class TimeScale:
     """How a table's dates became numbers."""
 
     unit: str | None = None
@@ -55,7 +55,7 @@ class Scale:
 
 def read_times(
     table: Table, columns: Sequence[int], rows: Integers, keys: Mapping[str, Any]
-) -> tuple[Floats, Scale]:
+) -> tuple[Floats, TimeScale]:
     """The times of these rows, with NaN for missing ones."""
     unit = keys.get("time_unit")
     if not columns:
@@ -67,18 +67,18 @@ def read_times(
                 f"{leave_out(table.empty_line)}",
                 "missing",
             )
-        return _even_times(len(rows), keys["interval"]), Scale()
+        return _even_times(len(rows), keys["interval"]), TimeScale()
     if len(columns) == 1 and table.rows:
         _check_holds_times(table, columns[0])
     if (years := decimal_years(table, columns)) is not None:
         _refuse_unit(None if unit == "years" else unit, "quarters and months count in years")
-        return years[rows], Scale("years", words=" in years")
+        return years[rows], TimeScale("years", words=" in years")
     if (moments := read_moments(table, columns)) is not None:
         if moments.rounded and "repeated_times" not in keys:
             _check_resolved(table, columns[-1], moments, rows)
         return _elapsed(moments, rows, unit)
     _refuse_unit(unit, f"{table.label(columns[0])} holds plain numbers, which are used as they are")
-    return table.numbers(columns[0])[rows], Scale()
+    return table.numbers(columns[0])[rows], TimeScale()
 
 
 def _check_holds_times(table: Table, column: int) -> None:
@@ -118,10 +118,10 @@ def _even_times(count: int, interval: float) -> Floats:
     return np.arange(count, dtype=np.float64) * interval
 
 
-def _elapsed(moments: Moments, rows: Integers, unit: str | None) -> tuple[Floats, Scale]:
+def _elapsed(moments: Moments, rows: Integers, unit: str | None) -> tuple[Floats, TimeScale]:
     seconds, nanoseconds = moments.seconds[rows], moments.nanoseconds[rows]
     if np.isnan(seconds).all():
-        return seconds, Scale()
+        return seconds, TimeScale()
     distinct = np.unique(seconds[~np.isnan(seconds)])
     if unit is None:
         daily = np.diff(distinct).min(initial=DAY) >= _SHORTEST_DAY and not nanoseconds.any()
@@ -134,7 +134,7 @@ def _elapsed(moments: Moments, rows: Integers, unit: str | None) -> tuple[Floats
         since = f" since {shown}"
     remarks = f" ({', '.join(moments.remarks)})" if moments.remarks else ""
     times = (seconds * 1e9 + nanoseconds) / _NANOSECONDS_IN[unit]
-    return times, Scale(unit, origin, f" in {unit}{since}{remarks}")
+    return times, TimeScale(unit, origin, f" in {unit}{since}{remarks}")
 
 
 def _origin(seconds: float, nanoseconds: float, moments: Moments) -> tuple[datetime | None, str]:

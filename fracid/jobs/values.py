@@ -25,7 +25,7 @@ def wrong_type(value: object, field: str, expected: str) -> InputError:
     return InputError(field, f"expected {expected}, not {shown}")
 
 
-def _without_numpy(value: Any) -> Any:
+def without_numpy(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
@@ -56,8 +56,21 @@ def whole_number(bits: int) -> Reader[int]:
     return read
 
 
+def count(value: Any, field: str, *, bits: int) -> int:
+    """A whole number of at least 1."""
+    read = whole_number(bits)(value, field)
+    if read == 0:
+        raise InputError(field, "0 is too few; give at least 1")
+    return read
+
+
+def check_progress(progress: object) -> None:
+    if not (isinstance(progress, bool) or callable(progress)):
+        raise wrong_type(progress, "progress", "True, False or a function")
+
+
 def flag(value: Any, field: str) -> bool:
-    if not isinstance(_without_numpy(value), bool):
+    if not isinstance(without_numpy(value), bool):
         raise wrong_type(value, field, "true or false")
     return bool(value)
 
@@ -97,7 +110,7 @@ def expression(value: Any, field: str) -> str:
 
 
 def pair(value: Any, field: str, parts: str = "lower, upper") -> tuple[float, float]:
-    items = _without_numpy(value)
+    items = without_numpy(value)
     if not isinstance(items, list | tuple) or len(items) != 2:
         raise wrong_type(value, field, f"a pair [{parts}]")
     return number(items[0], field), number(items[1], field)
@@ -116,7 +129,7 @@ def prior(value: Any, field: str) -> Prior:
 def quantity(value: Any, field: str) -> Quantity:
     if isinstance(value, str) or is_number(value):
         return number_or_text(value, field)
-    if isinstance(_without_numpy(value), list | tuple):
+    if isinstance(without_numpy(value), list | tuple):
         return Range(*pair(value, field))
     if not isinstance(value, Mapping):
         raise wrong_type(value, field, "a number, a pair [lower, upper] or a table with bounds")

@@ -1,7 +1,7 @@
 """The job file of a discovery, rewritten to fit the equations that it found."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import tomlkit
 
 from fracid.jobs.data_keys import file_path
-from fracid.report.recipe import as_keys
+from fracid.report.recipe import as_keys, inline_table
 from fracid_identification.estimation.result import Result
 
 _HEADING = "# The equations that `fracid discover` found. Run this job with `fracid fit`.\n"
@@ -33,10 +33,10 @@ def found_job_file(tables: dict[str, Any], source: Path, target: Path, result: R
         if "file" in entry:
             entry["file"] = _relocated(entry["file"], source.parent, target.parent)
     name = {"name": document.pop("name")} if "name" in document else {}
-    data = [dict(_with_inline_tables(record)) for record in records]
+    data = [_with_inline_tables(record) for record in records]
     # The file outlives the warnings on the terminal.
-    doubts = "".join(f"# Its result had the warning {each.code}.\n" for each in result.warnings)
-    heading = f"{_HEADING}{doubts}\n"
+    warnings = "".join(f"# Its result had the warning {each.code}.\n" for each in result.warnings)
+    heading = f"{_HEADING}{warnings}\n"
     return heading + tomlkit.dumps({**name, "model": model, **stated, "data": data, **document})
 
 
@@ -59,10 +59,8 @@ def _relocated(file: str, old_folder: Path, new_folder: Path) -> str:
         return located.as_posix()
 
 
-def _with_inline_tables(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for key, entry in record.items():
-        if isinstance(entry, dict):
-            table = tomlkit.inline_table()
-            table.update(entry)
-            entry = table
-        yield key, entry
+def _with_inline_tables(record: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: inline_table(entry) if isinstance(entry, dict) else entry
+        for key, entry in record.items()
+    }

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fracid.display.discovery import ORDER_DIGITS
 from fracid.display.summary import MOST_EXPERIMENTS, by_quantity
 from fracid.display.text import figure
 from fracid.finished_fit import FinishedFit
@@ -19,7 +20,6 @@ from fracid_identification.models.catalogue import find_template
 _MOST_DATA_BYTES = 350_000
 _LARGEST_MATRIX = 12
 _STRONGEST_PAIRS = 20
-_ORDER_DIGITS = 4
 
 
 def render_page(result: FinishedFit) -> str:
@@ -34,7 +34,7 @@ def render_page(result: FinishedFit) -> str:
         "page.html",
         result,
         equations=[
-            (state, _quantity(fitted.orders[state], _ORDER_DIGITS), typeset(text))
+            (state, _quantity(fitted.orders[state], ORDER_DIGITS), typeset(text))
             for state, text in equations.items()
         ],
         outputs=[(name, typeset(text)) for name, text in outputs.items()],

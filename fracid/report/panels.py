@@ -20,6 +20,8 @@ _MOST_POINTS = 12_000
 """A longer series is drawn as its envelope."""
 _STRETCHES = 1_500
 _LONGEST_CURVE = 30_000
+_DENSE_PORTRAIT, _DENSE_LINE = 1_500, 2_500
+"""The points beyond which a line is drawn thin."""
 _HORIZONS_SHOWN = 10
 _BINS = 30
 _BAND_ROOM, _BAND_MARGIN = 0.5, 0.04
@@ -27,14 +29,14 @@ _BAND_ROOM, _BAND_MARGIN = 0.5, 0.04
 
 
 def draw_fit(axes: Axes, track: Track, span: tuple[float, float] = (-np.inf, np.inf)) -> None:
-    _dress(axes, "t", track.name)
+    _style_axes(axes, "t", track.name)
     _dots(axes, track.measured.between(*span), _MEASURED, "measured")
     if fit := track.fit:
         _line(axes, fit.between(*span), _FIT, track.legend)
 
 
 def draw_residuals(axes: Axes, track: Track) -> None:
-    _dress(axes, "t", f"residual of {track.name}")
+    _style_axes(axes, "t", f"residual of {track.name}")
     axes.axhline(0, color=_INK, linewidth=0.7, zorder=3)
     if track.residuals:
         _dots(axes, track.residuals, _MEASURED, "residual")
@@ -46,7 +48,7 @@ def draw_forecast(axes: Axes, track: Track, forecast: Series, horizon: float) ->
     release = times[times.searchsorted(forecast.times[0]) - 1]
     end = min(times[-1], release + _HORIZONS_SHOWN * horizon)
     measured = track.measured.between(release - (end - release) / 2, end)
-    _dress(axes, "t", track.name)
+    _style_axes(axes, "t", track.name)
     shade = _SHADE_UNDER_BAND if track.forecast_band else _SHADE
     axes.axvspan(release, min(release + horizon, end), color=shade, linewidth=0, label="scored")
     _dots(axes, measured, _MEASURED, "measured")
@@ -65,14 +67,14 @@ def draw_forecast(axes: Axes, track: Track, forecast: Series, horizon: float) ->
 def draw_state(
     axes: Axes, state: Reconstruction, span: tuple[float, float] = (-np.inf, np.inf)
 ) -> None:
-    _dress(axes, "t", state.name)
+    _style_axes(axes, "t", state.name)
     _line(axes, state.series.between(*span), _FIT, "reconstructed", thin=True)
     _band(axes, state.band.between(*span), _STATE_BAND)
 
 
 def draw_portrait(axes: Axes, across: tuple[str, Floats], up: tuple[str, Floats]) -> None:
     """One named series against another."""
-    _dress(axes, across[0], up[0])
+    _style_axes(axes, across[0], up[0])
     axes.margins(0.05)
     count = len(across[1])
     if count > _LONGEST_CURVE:
@@ -80,11 +82,11 @@ def draw_portrait(axes: Axes, across: tuple[str, Floats], up: tuple[str, Floats]
         alpha = max(0.02, 0.4 * _LONGEST_CURVE / count)
         axes.plot(across[1], up[1], ".", color=_FIT, markersize=1, markeredgewidth=0, alpha=alpha)
     else:
-        axes.plot(across[1], up[1], color=_FIT, linewidth=1.2 if count < 1_500 else 0.45)
+        axes.plot(across[1], up[1], color=_FIT, linewidth=1.2 if count < _DENSE_PORTRAIT else 0.45)
 
 
 def draw_convergence(axes: Axes, history: Sequence[HistoryPoint]) -> None:
-    _dress(axes, "evaluations", "best loss")
+    _style_axes(axes, "evaluations", "best loss")
     axes.ticklabel_format(useOffset=False)
     losses = [point.best_loss for point in history]
     counts = [point.evaluations for point in history]
@@ -112,7 +114,7 @@ def add_legend(axes: Axes) -> None:
 
 
 def draw_marginal(axes: Axes, name: str, draws: Floats, estimate: Estimate) -> None:
-    _dress(axes, name, "")
+    _style_axes(axes, name, "")
     if np.ptp(draws) > _BINS * np.spacing(np.abs(draws).max()):
         axes.hist(draws, _BINS, histtype="stepfilled", color=_STATE_BAND)
     axes.axvline(estimate.value, color=_FORECAST, linewidth=1.2)
@@ -126,7 +128,7 @@ def draw_marginal(axes: Axes, name: str, draws: Floats, estimate: Estimate) -> N
 def draw_joint(axes: Axes, pair: Mapping[str, tuple[Floats, float]]) -> None:
     """Two unknowns, each with its draws and its estimate."""
     across, up = pair.values()
-    _dress(axes, *pair)
+    _style_axes(axes, *pair)
     axes.plot(across[0], up[0], "o", color=_FIT, markersize=1.6, markeredgewidth=0, alpha=0.25)
     axes.plot(across[1], up[1], "+", color=_FORECAST, markersize=8)
     axes.set(xlim=_view(*across), ylim=_view(*up))
@@ -142,7 +144,7 @@ def add_title(axes: Axes, title: str) -> None:
     axes.set_title(title, loc="left", color=_INK, size=10, parse_math=False, usetex=False)
 
 
-def _dress(axes: Axes, across: str, up: str) -> None:
+def _style_axes(axes: Axes, across: str, up: str) -> None:
     # Users' names are text, whatever dollars and underscores they hold.
     for set_label, label in ((axes.set_xlabel, across), (axes.set_ylabel, up)):
         set_label(label, color=_INK, size=10, parse_math=False, usetex=False)
@@ -185,7 +187,7 @@ def _band(axes: Axes, band: Band, colour: str) -> None:
 
 def _line(axes: Axes, series: Series, colour: str, label: str, thin: bool = False) -> None:
     times, values = series
-    width = 0.8 if thin or len(times) > 2_500 else 1.4
+    width = 0.8 if thin or len(times) > _DENSE_LINE else 1.4
     if len(times) > _MOST_POINTS:
         middles, low, high = envelope(times, values, _STRETCHES)
         times, values = middles.repeat(2), np.column_stack([low, high]).ravel()

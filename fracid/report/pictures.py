@@ -2,7 +2,8 @@
 
 import base64
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,9 @@ Size = tuple[int, int]
 """In CSS pixels."""
 
 _CSS_DPI = 96
-_SHARPNESS = 2
+_PIXEL_RATIO = 2
 _COLOURS = 48
+_NEARLY_WHITE = 252
 _NARROW_WIDTH = 360
 _MARGINS = {"left": 68, "right": 14, "top": 24, "bottom": 44}
 
@@ -40,10 +42,8 @@ class Picture(NamedTuple):
 def take_picture(
     draw: Callable[[Axes], None], size: Size, description: str, caption: str = ""
 ) -> Picture:
-    # The page looks the same whatever the user's own Matplotlib settings are.
-    # A name in a script that the font lacks is still in the picture's description.
-    with ignoring_warnings("Glyph .* missing from font"), style.context("default"):
-        figure = Figure(dpi=_CSS_DPI * _SHARPNESS)
+    with _default_style():
+        figure = Figure(dpi=_CSS_DPI * _PIXEL_RATIO)
         draw(figure.add_subplot())
         source = _encode(figure, *size)
         narrow = _encode(figure, _NARROW_WIDTH, size[1]) if size[0] > _NARROW_WIDTH else ""
@@ -52,8 +52,8 @@ def take_picture(
 
 def take_grid(draw: Callable[[Figure], None], size: Size, description: str) -> Picture:
     """Of several axes, which `draw` lays out itself. A phone shows the same, smaller."""
-    with ignoring_warnings("Glyph .* missing from font"), style.context("default"):
-        figure = Figure((size[0] / _CSS_DPI, size[1] / _CSS_DPI), dpi=_CSS_DPI * _SHARPNESS)
+    with _default_style():
+        figure = Figure((size[0] / _CSS_DPI, size[1] / _CSS_DPI), dpi=_CSS_DPI * _PIXEL_RATIO)
         draw(figure)
         return Picture(description, "", size, data_url("image/png", compact_png(figure)), "")
 
@@ -70,11 +70,19 @@ def compact_png(figure: Figure) -> bytes:
     indexed = image.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
     # The octree averages white with its neighbours, which would show against the page.
     palette = np.array(indexed.getpalette()).reshape(-1, 3)
-    palette[(palette >= 252).all(axis=1)] = 255
+    palette[(palette >= _NEARLY_WHITE).all(axis=1)] = 255
     indexed.putpalette(palette.ravel().tolist())
     file = io.BytesIO()
     indexed.save(file, "PNG")
     return file.getvalue()
+
+
+@contextmanager
+def _default_style() -> Iterator[None]:
+    """The page looks the same whatever the user's own Matplotlib settings are."""
+    # A name in a script that the font lacks is still in the picture's description.
+    with ignoring_warnings("Glyph .* missing from font"), style.context("default"):
+        yield
 
 
 def _encode(figure: Figure, width: int, height: int) -> str:

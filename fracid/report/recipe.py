@@ -49,7 +49,12 @@ def make_recipe(job: Specification, seed: int | None, most_bytes: int) -> Recipe
 def settings_used(job: Specification) -> list[tuple[str, str]]:
     """Each setting of a resolved job, with its value as a job file would have it."""
     return [
-        (key, tomlkit.item(_inline(value) if type(value) is dict else value).as_string().strip('"'))
+        (
+            key,
+            tomlkit.item(inline_table(value) if type(value) is dict else value)
+            .as_string()
+            .strip('"'),
+        )
         for name in OPTION_SECTIONS
         for key, value in _stated(as_keys(getattr(job, name))).items()
     ]
@@ -68,10 +73,10 @@ def _section(record: ExperimentSpec, file: str) -> dict[str, Any]:
         "file": file,
         "name": record.name,
         "time": "t",
-        "columns": _inline({name: name for name in record.outputs}),
-        "inputs": _inline({name: _input_heading(record, name) for name in record.inputs}),
-        "sigma": _inline({name: f"sigma of {name}" for name in record.sigma}),
-        "doses": _inline({name: f"dose of {name}" for name in record.doses}),
+        "columns": inline_table({name: name for name in record.outputs}),
+        "inputs": inline_table({name: _input_heading(record, name) for name in record.inputs}),
+        "sigma": inline_table({name: f"sigma of {name}" for name in record.sigma}),
+        "doses": inline_table({name: f"dose of {name}" for name in record.doses}),
         **as_keys(record),
     }
 
@@ -84,8 +89,8 @@ def as_keys(value: Any) -> Any:
             return bounds
         others = {k: entry for k, entry in vars(value).items() if k not in ("lower", "upper")}
         others["per_experiment"] = value.per_experiment or None
-        others["prior"] = value.prior and _inline(value.prior.stated)
-        return _inline(_stated({"bounds": bounds, **others}))
+        others["prior"] = value.prior and inline_table(value.prior.stated)
+        return inline_table(_stated({"bounds": bounds, **others}))
     if is_dataclass(value):
         keys = (key.name for key in declarations(type(value)) if not key.holds_arrays)
         return {key: as_keys(getattr(value, key)) for key in keys}
@@ -94,7 +99,7 @@ def as_keys(value: Any) -> Any:
     return value
 
 
-def _inline(entries: Mapping[str, Any]) -> object:
+def inline_table(entries: Mapping[str, Any]) -> object:
     table = tomlkit.inline_table()
     table.update(entries)
     return table

@@ -9,6 +9,10 @@ from fracid_identification.arrays import Floats
 _DEVIATIONS_IN_BAND = 1.96
 _CLOSE_UP_CROSSINGS = 8
 _CLOSE_UP_SAMPLES = 250
+_LEAST_MAGNIFICATION = 3
+_CROSSED_QUANTILES = (0.2, 0.5, 0.8)
+_HYSTERESIS = 0.25
+"""In standard deviations. Noise crosses a level too, but does not go on past this margin."""
 
 
 class Series(NamedTuple):
@@ -22,9 +26,10 @@ class Series(NamedTuple):
     def close_up(self) -> tuple[float, float] | None:
         """A few swings from the middle of a record that has too many to tell apart."""
         times, values = self
-        crossings = max(_crossings(values, level) for level in np.quantile(values, [0.2, 0.5, 0.8]))
+        levels = np.quantile(values, _CROSSED_QUANTILES)
+        crossings = max(_crossings(values, level) for level in levels)
         count = max(_CLOSE_UP_SAMPLES, _CLOSE_UP_CROSSINGS * len(times) // max(crossings, 1))
-        if 3 * count > len(times):
+        if _LEAST_MAGNIFICATION * count > len(times):
             return None
         first = (len(times) - count) // 2
         return times[first], times[first + count]
@@ -57,6 +62,5 @@ def band_around(series: Series, deviations: Floats, lognormal: bool = False) -> 
 
 
 def _crossings(values: Floats, level: float) -> int:
-    # Noise crosses the level too, but does not go on past the margin.
-    clear = values[np.abs(values - level) > values.std() / 4]
+    clear = values[np.abs(values - level) > _HYSTERESIS * values.std()]
     return int(np.count_nonzero(np.diff(clear > level)))

@@ -54,7 +54,7 @@ def read_matlab(file: BinaryIO, name: str, reading: Reading) -> Table:
         with ignoring_warnings():
             # Asked for a sparse matrix, SciPy 1.15 follows its indices unchecked.
             loaded = loadmat(file, simplify_cells=True, spmatrix=False)  # type: ignore[arg-type]
-    except Exception as error:  # As above.
+    except Exception as error:  # A damaged file raises any of a dozen types.
         reason = "it is of version 7.3" if "7.3" in str(error) else quote(str(error))
         raise TableError(
             f"cannot read {name} as a MATLAB file: {reason}; save it again with save(..., '-v7')"

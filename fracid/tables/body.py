@@ -26,8 +26,8 @@ class Body:
     """Iterate once for the rows, each as wide as the header; then `lines` has their numbers."""
 
     def __init__(self, page: Page, outline: Outline, rows: Iterable[Row], reading: Reading) -> None:
-        if outline.doubt:
-            raise outline.doubt
+        if outline.error:
+            raise outline.error
         self.lines = array("q")
         names = outline.header.cells if outline.header else ("",) * outline.width
         self.headers = [" ".join(name.split()) for name in names]
@@ -38,7 +38,8 @@ class Body:
         self._missing = missing_words(reading)
         self._comments = 0
         self._blank: list[int] = []
-        self._hollow: list[int] = []
+        self._empty_rows: list[int] = []
+        """Rows of empty cells, which unlike blank lines may be missing samples."""
         self._keeps_empty_rows = "" in reading.missing
         self._footer: list[tuple[int, list[str]]] = []
         self._headless = reading.header_line == 0
@@ -61,12 +62,12 @@ class Body:
             usual = len(cells) == width and (cells[-1].strip() or "".join(cells[1:]).strip())
             if not usual:
                 if not "".join(cells).strip():
-                    hollow = len(cells) > 1 or width == 1
-                    if hollow and self._keeps_empty_rows:
+                    empty = len(cells) > 1 or width == 1
+                    if empty and self._keeps_empty_rows:
                         self.lines.append(line)
                         yield [""] * width
                     else:
-                        (self._hollow if hollow else self._blank).append(line)
+                        (self._empty_rows if empty else self._blank).append(line)
                     continue
                 if self._is_prose(cells):
                     self._footer.append((line, cells))
@@ -81,7 +82,7 @@ class Body:
             raise no_samples(self._page.name)
         self._check_ends(first, last)
 
-    def doubt_last_cell(self, line: int) -> None:
+    def mark_unended(self, line: int) -> None:
         """The file ends in this line with no line end, so a short row there was likely cut off."""
         short_line, count = self._last_short
         if short_line == line:
@@ -111,13 +112,13 @@ class Body:
             table.notes.append(f"samples from {unit} {outline.first_line}")
         if self._comments:
             table.notes.append(f"comments skipped: {self._comments:,}")
-        hollow = [line for line in self._hollow if line < self.lines[-1]]
-        double_spaced = len(hollow) == len(self.lines) - 1 > 1 and all(
+        empty = [line for line in self._empty_rows if line < self.lines[-1]]
+        double_spaced = len(empty) == len(self.lines) - 1 > 1 and all(
             before < gap < after
-            for gap, (before, after) in zip(hollow, pairwise(self.lines), strict=True)
+            for gap, (before, after) in zip(empty, pairwise(self.lines), strict=True)
         )
-        table.empty_line = hollow[0] if hollow and not double_spaced else None
-        if inner := sorted(line for line in hollow + self._blank if line < self.lines[-1]):
+        table.empty_line = empty[0] if empty and not double_spaced else None
+        if inner := sorted(line for line in empty + self._blank if line < self.lines[-1]):
             table.notes.append(f"blank {unit}s skipped: {len(inner):,}, from {unit} {inner[0]}")
         if short := self._short:
             table.notes.append(f"rows without last cells: {len(short):,}, from {unit} {short[0]}")

@@ -19,6 +19,8 @@ _HEAD_CHARACTERS = 200_000
 _LEAST_HEAD_ROWS = 100
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
 _MOST_CONTROLS = 0.02
+"""As a share of the characters; a file with more is binary."""
+_CHUNK_CHARACTERS = 1 << 18
 
 
 def read_delimited(file: BinaryIO, name: str, reading: Reading) -> Table:
@@ -33,15 +35,15 @@ def read_delimited(file: BinaryIO, name: str, reading: Reading) -> Table:
             head = _take_head(lines, name, reading)
         except UnicodeError:
             raise TableError(f"{name} is not in {encoding}; correct it", "encoding") from None
-        trial = choose_delimiter(head, name, reading)
-        samples = (line for line in head if line[0] >= trial.outline.first_line)
-        rows = split_rows(chain(samples, lines), trial.delimiter, name)
-        body = Body(trial.page, trial.outline, rows, reading)
+        split = choose_delimiter(head, name, reading)
+        samples = (line for line in head if line[0] >= split.outline.first_line)
+        rows = split_rows(chain(samples, lines), split.delimiter, name)
+        body = Body(split.page, split.outline, rows, reading)
         table = _TextTable(name, body, reading)
     for line in unended:
-        body.doubt_last_cell(line)
+        body.mark_unended(line)
     body.account_in(table)
-    table.points_may_group = trial.delimiter in ";\t"
+    table.points_may_group = split.delimiter in ";\t"
     if guessed:
         table.notes.append(f'encoding = "{encoding}", a guess')
     return table
@@ -50,7 +52,7 @@ def read_delimited(file: BinaryIO, name: str, reading: Reading) -> Table:
 def _numbered_lines(text: io.TextIOBase, reading: Reading, unended: list[int]) -> Iterator[Line]:
     """`unended` is given the last line's number, if no line end follows it."""
     number = 1
-    while lines := text.readlines(1 << 18):
+    while lines := text.readlines(_CHUNK_CHARACTERS):
         joined = "".join(lines)
         # Byte-order marks where files were joined, the padding of fixed fields, DOS's end mark.
         for mark in "\ufeff\0\x1a":

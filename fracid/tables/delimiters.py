@@ -25,7 +25,7 @@ _WORTH_OF_A_HEADER = 3
 
 
 @dataclass(frozen=True)
-class Trial:
+class Split:
     """The top of a file as one delimiter splits it."""
 
     delimiter: str
@@ -38,7 +38,7 @@ class Trial:
         return self.outline.shape.weight * (_WORTH_OF_A_HEADER if named else 1)
 
 
-def choose_delimiter(head: Sequence[Line], name: str, reading: Reading) -> Trial:
+def choose_delimiter(head: Sequence[Line], name: str, reading: Reading) -> Split:
     """The delimiter under which the top of the file is most like a table of values."""
     stated = reading.delimiter
     if head and (declared := _DECLARATION.fullmatch(head[0][1])):
@@ -48,32 +48,32 @@ def choose_delimiter(head: Sequence[Line], name: str, reading: Reading) -> Trial
     if SPACES in delimiters and re.search(r"\d(?:d | days?,? [-+]?| )\d\d?:\d\d", text):
         delimiters.append(SPACES_AROUND_TIMESTAMPS)
     faults: list[TableError] = []
-    trials = {
-        delimiter: trial
+    splits = {
+        delimiter: split
         for delimiter in delimiters
-        if (trial := _try(delimiter, head, name, reading, faults))
+        if (split := _try_delimiter(delimiter, head, name, reading, faults))
     }
-    if faults and all(trial.outline.shape.width == 1 for trial in trials.values()):
+    if faults and all(split.outline.shape.width == 1 for split in splits.values()):
         raise faults[0]
-    if not trials:
+    if not splits:
         raise no_samples(name)
-    if "\t" in trials and SPACES in trials and _tabs_align(trials["\t"], trials[SPACES]):
-        del trials["\t"]
-    tabbed = "\t" in trials and trials["\t"].outline.shape.width > 1
+    if "\t" in splits and SPACES in splits and _tabs_align(splits["\t"], splits[SPACES]):
+        del splits["\t"]
+    tabbed = "\t" in splits and splits["\t"].outline.shape.width > 1
 
-    def merit(trial: Trial) -> float:
+    def merit(split: Split) -> float:
         # Spaces split whatever tabs do, and timestamps and labels besides.
-        return trial.merit / (2 if tabbed and trial.page.spaced else 1)
+        return split.merit / (2 if tabbed and split.page.spaced else 1)
 
-    best = max(trials.values(), key=merit)
+    best = max(splits.values(), key=merit)
     if best.delimiter == "," and not stated and _is_one_column(best, head, reading):
-        return trials[SPACES]
+        return splits[SPACES]
     return best
 
 
-def _try(
+def _try_delimiter(
     delimiter: str, head: Sequence[Line], name: str, reading: Reading, faults: list[TableError]
-) -> Trial | None:
+) -> Split | None:
     rows: list[Row] = []
     try:
         rows.extend(split_rows(iter(head), delimiter, name))
@@ -87,10 +87,10 @@ def _try(
         spaced=delimiter in (SPACES, SPACES_AROUND_TIMESTAMPS),
     )
     outline = find_outline(page, reading)
-    return Trial(delimiter, page, outline) if outline else None
+    return Split(delimiter, page, outline) if outline else None
 
 
-def _tabs_align(by_tabs: Trial, by_spaces: Trial) -> bool:
+def _tabs_align(by_tabs: Split, by_spaces: Split) -> bool:
     """Whether runs of tabs line the columns up, rather than mark empty cells."""
     header, other = by_tabs.outline.header, by_spaces.outline.header
     if other is None or (header and "" not in header.cells[: header.filled]):
@@ -100,12 +100,12 @@ def _tabs_align(by_tabs: Trial, by_spaces: Trial) -> bool:
     return len({len(row) for row in samples}) > 1 and counts == {other.filled}
 
 
-def _is_one_column(trial: Trial, head: Sequence[Line], reading: Reading) -> bool:
+def _is_one_column(split: Split, head: Sequence[Line], reading: Reading) -> bool:
     """Whether lines such as 1,5 hold one number each."""
-    outline = trial.outline
+    outline = split.outline
     if reading.least_columns > 1 or (outline.header and outline.header.filled > 1):
         return False
-    cells = {line: row for line, row in trial.page.rows if row and any(map(str.strip, row))}
+    cells = {line: row for line, row in split.page.rows if row and any(map(str.strip, row))}
     samples = [(line, text.strip()) for line, text in head if line in cells]
     joined = [(line, text) for line, text in samples if line >= outline.first_line and "," in text]
     if not joined or not all(is_number(text) and " " not in text for _, text in joined):
@@ -117,7 +117,7 @@ def _is_one_column(trial: Trial, head: Sequence[Line], reading: Reading) -> bool
         return True
     line, text = joined[0]
     raise TableError(
-        f"{trial.page.locate(line)}, column 1: {quote(text)} may be two cells or one number; set "
+        f"{split.page.locate(line)}, column 1: {quote(text)} may be two cells or one number; set "
         'delimiter = "," for two cells, or decimal to the decimal mark for one number',
         "delimiter",
     )

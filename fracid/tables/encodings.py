@@ -20,6 +20,7 @@ _CODE_PAGES = (
 )
 _SNIFFED_BYTES = 4096
 _SAMPLE_LINES = 200
+_CHUNK_BYTES = 1 << 20
 
 
 def marked_encoding(content: bytes) -> str | None:
@@ -41,7 +42,7 @@ def detect_encoding(file: BinaryIO, names: frozenset[str]) -> tuple[str, bool]:
 
 
 def _lines_beyond_utf8(file: BinaryIO) -> Iterator[bytes]:
-    while lines := file.readlines(1 << 20):
+    while lines := file.readlines(_CHUNK_BYTES):
         if not b"".join(lines).isascii():
             yield from (
                 line[:_SNIFFED_BYTES]

@@ -14,6 +14,8 @@ from fracid.tables.table import Table
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_SNIFFED_BYTES = 128
+"""A MATLAB file's header, which ends in the mark of its byte order."""
 _SHEET_KEYS = ("sheet", "header_line", "skip_lines")
 _TEXT_KEYS = ("encoding", "delimiter", "header_line", "skip_lines")
 
@@ -37,7 +39,7 @@ def refuse_other_keys(reading: Reading, kind: str, applicable: Collection[str] =
 def _read(file: BinaryIO, path: Path, reading: Reading) -> Table:
     # A name that is not valid Unicode could be neither printed nor stored.
     name = path.name.encode(errors="replace").decode()
-    start = file.read(128)
+    start = file.read(_SNIFFED_BYTES)
     is_numpy = start.startswith(b"\x93NUMPY") or (start.startswith(_ZIP) and _is_npz(file))
     file.seek(0)
     if is_numpy:

@@ -22,6 +22,7 @@ _REAL_KINDS = "biuf"
 _TEXT_KINDS = "OSUT"
 _TIME_KINDS = "Mm"
 _LARGEST_WHOLE = 1e15
+"""Below this a float holds every whole number exactly."""
 
 
 def table_from_object(source: Any, reading: Reading | None = None) -> Table:

@@ -110,7 +110,7 @@ def _parse_durations(blocks: Blocks, missing: Collection[str]) -> Moments | None
     if read_duration(first) is None:
         return None
     seconds, nanoseconds = array("d"), array("d")
-    doubt, settled = None, False
+    ambiguity, settled = None, False
     for row, cell in enumerate(cells()):
         if cell in missing:
             seconds.append(math.nan)
@@ -120,12 +120,12 @@ def _parse_durations(blocks: Blocks, missing: Collection[str]) -> Moments | None
         duration = read_duration(f"+{cell}" if _CLOCK.fullmatch(cell) else cell)
         if duration is None:
             raise CellError(row, f"{quote(cell)} is not a duration like {quote(first)}; correct it")
-        doubt = doubt or (_open_sign(row, cell) if duration.open_sign else None)
+        ambiguity = ambiguity or (_open_sign(row, cell) if duration.open_sign else None)
         settled = settled or duration.covering_sign
         seconds.append(duration.nanoseconds // SECOND)
         nanoseconds.append(duration.nanoseconds % SECOND)
-    if doubt and not settled:
-        raise doubt
+    if ambiguity and not settled:
+        raise ambiguity
     remarks = _hours_remark(first) if first.lstrip("+-\u2212").split(":")[0].isdigit() else ()
     return Moments(np.array(seconds), np.array(nanoseconds), "duration", remarks=remarks)
 

@@ -43,7 +43,7 @@ class Outline:
     header: Sampled | None = None
     beside_header: tuple[Sampled, ...] = ()
     """Units or groups of columns."""
-    doubt: TableError | None = None
+    error: TableError | None = None
     """Raised if this outline is the one chosen."""
 
     @property
@@ -66,13 +66,13 @@ def find_outline(page: Page, reading: Reading) -> Outline | None:
     shape = usual_shape(below)
     if shape is None:
         return None
-    survey = _Survey(page, shape, reading)
+    search = _HeaderSearch(page, shape, reading)
     if reading.header_line:
-        return survey.under_line(reading.header_line, rows)
-    return survey.outline(rows)
+        return search.under_line(reading.header_line, rows)
+    return search.outline(rows)
 
 
-class _Survey:
+class _HeaderSearch:
     def __init__(self, page: Page, shape: Shape, reading: Reading) -> None:
         self._page = page
         self._shape = shape
@@ -84,7 +84,7 @@ class _Survey:
         below = [row for row in rows if row.line > line]
         header = self._as_header(stated, below)
         if header is None:
-            return Outline(self._shape, line + 1, doubt=self._mismatch(stated, below))
+            return Outline(self._shape, line + 1, error=self._mismatch(stated, below))
         units = [row for row in below[:1] if self._has_names(row) and self._may_be_units(row)]
         first_line = next((row.line for row in below[len(units) :]), line + 1)
         return Outline(self._shape, first_line, header, tuple(units))
@@ -236,17 +236,17 @@ class _Survey:
             chosen = self._with_header(headers, first).header
             if chosen and (chosen.line == comments[-1] or self._expected_names(chosen)):
                 return Outline(self._shape, first.line, chosen)
-        doubt = None
+        error = None
         if self._has_names(above) and not between:
             if is_time_name(above.cells[0]) if self._page.spaced else above.filled > 1:
-                doubt = self._mismatch(above, rows[start:])
+                error = self._mismatch(above, rows[start:])
         elif _counts_columns(first) and all("." in cell for cell in rows[-1].cells):
-            doubt = TableError(
+            error = TableError(
                 f"{self._page.locate(first.line)} may be a sample or the columns' numbers; set "
                 f"header_line = 0 for a sample, or header_line = {first.line} for a header",
                 "header_line",
             )
-        return Outline(self._shape, first.line, doubt=doubt)
+        return Outline(self._shape, first.line, error=error)
 
     def _mismatch(self, header: Sampled, below: list[Sampled]) -> TableError:
         sample = next((row for row in below if len(row.cells) == self._shape.width), below[0])
