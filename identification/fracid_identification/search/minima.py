@@ -19,7 +19,7 @@ _FLIGHTS, _DISCOVERED, _KEPT = 16, 5, 3
 """The children of a generation: flights, new random points, and the best nests, to go on down."""
 CHILDREN = _FLIGHTS + _DISCOVERED + _KEPT
 _MOVED = 0.25
-"""The chance that a flight changes a coordinate."""
+"""The chance that a flight changes a coordinate. It changes at least one."""
 _SCALE = 0.15
 """Of a flight's steps, as a share of the box."""
 _DECADES_OF_CLIMB = 4
@@ -61,7 +61,8 @@ class MinimaSearch:
         rng, units = swarm.rng, _SCALE * (self.upper - self.lower)
         parents = (np.square(rng.random(CHILDREN)) * len(nests.points)).astype(int)
         steps = self.cuckoo.flight.step_law.steps(swarm).clip(-1 / _SCALE, 1 / _SCALE)
-        steps *= rng.choice([-1, 1], swarm.shape) * (rng.random(swarm.shape) < _MOVED)
+        signs, draws = rng.choice([-1, 1], swarm.shape), rng.random(swarm.shape)
+        steps *= signs * (draws <= np.maximum(_MOVED, draws.min(axis=1, keepdims=True)))
         climbs = 10 ** rng.uniform(0, _DECADES_OF_CLIMB, (CHILDREN, 1))
         steepness, directions = np.linalg.eigh(curvatures * units * units[:, None])
         along = np.einsum("pij,pi->pj", directions[parents], steps)

@@ -13,6 +13,7 @@ from fracid_identification.arrays import Flags, Floats
 from fracid_identification.estimation.objectives.normal_equations import NormalEquations
 from fracid_identification.estimation.objectives.objective import Objective
 from fracid_identification.estimation.objectives.residuals import POOR
+from fracid_identification.estimation.optimization.continuation import same_deviance
 from fracid_identification.estimation.optimization.descent import (
     FAR_DAMPING,
     HALF_PRECISION,
@@ -23,6 +24,7 @@ from fracid_identification.estimation.running.run import Run
 from fracid_identification.search.cuckoo import Cuckoo
 from fracid_identification.search.minima import MinimaSearch, Nests
 from fracid_identification.search.registry import compose
+from fracid_identification.solver.pack import LANES
 
 _ITERATIONS, _TOLERANCE = 15, 0.02
 """Of a child's descent: enough to show what its basin promises."""
@@ -30,10 +32,12 @@ _SURVIVORS = {4: 14, 8: 8}
 """After so many iterations, only so many of the best children go on."""
 _FINALISTS, _FINAL_ITERATIONS = 3, 40
 """The nests of a stalled search that descend again, on the objective itself."""
+_CLOSER = 8
+"""How much finer the solution is that confirms a minimum."""
 _STRIDE = 2.0
 """In a logarithm. A longer step takes a rate to where it has no effect, and no slope leads back."""
-APART = 2.0
-"""A deviance. Minima nearer than this fit equally well."""
+_LEAST_APART = 2.0
+"""A deviance: a log-likelihood of 1."""
 _STALL, _STALL_OF_THE_BEST = 12, 30
 """Generations without a better minimum, after which a search gives way to a new one."""
 # These three are multiplied by the job's effort.
@@ -43,7 +47,9 @@ _AGREEMENTS = 3
 """Searches that end on the best minimum. If that fits poorly, they may all share a plateau."""
 _WORK = 2.6e11
 """Operations: about a minute of two cores."""
-_STREAM = 6_000
+_STREAM = 8_000
+CONCLUSIVE, REPEATED = "the residuals left nothing to explain", "it kept finding the same minimum"
+"""Two reasons to stop, which the rounds have too."""
 
 
 class Deepened(NamedTuple):
@@ -53,6 +59,11 @@ class Deepened(NamedTuple):
     deviances: Floats
     settled: bool
     ending: str
+
+
+def apart(objective: Objective) -> float:
+    """Minima whose deviances are nearer than this fit equally well."""
+    return max(_LEAST_APART, same_deviance(objective))
 
 
 def search_deeply(run: Run, objective: Objective, base: Floats, free: Flags) -> Deepened:
@@ -83,10 +94,14 @@ class DeepSearch:
             problem.search.algorithm, problem.search.options, problem.search.population
         )
         assert isinstance(cuckoo, Cuckoo)
-        self.rule = MinimaSearch(cuckoo, space.search_lower[free], space.search_upper[free], APART)
+        box = space.search_lower[free], space.search_upper[free]
+        self.rule = MinimaSearch(cuckoo, *box, apart(objective))
         self._run, self._objective, self._rough = run, objective, objective
         if not problem.step_is_stated:
             self._rough = replace(objective, integrator=objective.integrator.rough())
+        self._close: Objective | None = None
+        if objective.integrator.adaptive and not problem.step_is_stated:
+            self._close = objective.finer(_CLOSER)
         self._base, self._columns = base, np.flatnonzero(free)
         self._strides = np.minimum(space.strides, np.where(space.logarithmic, _STRIDE, np.inf))
         self._effort = problem.search.effort or 1.0
@@ -94,7 +109,7 @@ class DeepSearch:
         self._generation, self._work = 0, 0.0
         # The last generation and deviance that were clearly better: in this search, and in any.
         self._progress = np.array([[0, np.inf], [0, np.inf]])
-        self._poor = True
+        self._poor, self._conclusive = True, False
 
     def advance(self) -> None:
         """One generation."""
@@ -105,8 +120,8 @@ class DeepSearch:
         self._generation += 1
         self._run.tracker.generation += 1
         best = self._nests.losses.min(initial=np.inf)
-        self._progress[best < self._progress[:, 1] - APART] = self._generation, best
-        leading = best < self._progress[1, 1] + APART and not self._agreements(best)
+        self._progress[best < self._progress[:, 1] - self.rule.apart] = self._generation, best
+        leading = best < self._progress[1, 1] + self.rule.apart and not self._agreements(best)
         if self._generation - self._progress[0, 0] >= (_STALL_OF_THE_BEST if leading else _STALL):
             self.finish_search()
         self._work += self._run.pool.spent - spent
@@ -118,30 +133,31 @@ class DeepSearch:
         state = Descent.first_state(points, self._evaluate(objective, points), FAR_DAMPING)
         descent = Descent(objective, self._columns, state, self._strides)
         for iteration in range(_FINAL_ITERATIONS if final else _ITERATIONS):
-            state["active"][
-                state["deviance"].argsort()[_SURVIVORS.get(iteration, len(starts)) :]
-            ] = False
+            if iteration in _SURVIVORS:
+                ranked = state["deviance"].argsort(kind="stable")
+                state["active"][ranked[_SURVIVORS[iteration] :]] = False
             if not len(trials := descent.propose(_TOLERANCE, HALF_PRECISION)):
                 break
             descent.judge(trials, self._evaluate(objective, trials))
-        best, tracker = state["points"][[state["deviance"].argmin()]], self._run.tracker
+        deviances = self._confirmed(state["points"], state["deviance"])
+        best, tracker = state["points"][[deviances.argmin()]], self._run.tracker
         tracker.evaluations += 1
         tracker.compare(self._objective, best, self._objective.losses(best))
         tracker.mark()
-        return Nests(state["points"][:, self._columns], state["deviance"])
+        return Nests(state["points"][:, self._columns], deviances)
 
     def finish_search(self) -> None:
         """Keep the best minimum of the search under way, and begin anew."""
         if len(self._nests.points):
             found = self.rule.select(self.descend(self._nests.points[:_FINALISTS], final=True))
             self._ends = Nests(
-                *(
-                    np.concatenate([old, new[:1]])
-                    for old, new in zip(self._ends, found, strict=True)
-                )
+                np.vstack([self._ends.points, found.points[:1]]),
+                np.append(self._ends.losses, found.losses[:1]),
             )
         if len(self._ends.points):
-            self._poor = not self._objective.residuals(self.ends().points[0]).unexplained < POOR
+            residuals = self._objective.residuals(self.ends().points[0])
+            self._poor = not residuals.unexplained < POOR
+            self._conclusive = self._objective.is_conclusive(residuals)
         self._nests, self._progress[0] = self.rule.no_nests(), (self._generation, np.inf)
 
     def ends(self) -> Nests:
@@ -150,13 +166,15 @@ class DeepSearch:
 
     def is_settled(self) -> bool:
         """Whether most searches ended on the best minimum. If few did, a better may be rarer."""
-        return self._agreements() >= max(2, len(self._ends.losses) / 2)
+        return self._conclusive or self._agreements() >= max(2, len(self._ends.losses) / 2)
 
     def ending(self) -> str:
         """Why to stop; empty while there is no reason."""
+        if self._conclusive:
+            return CONCLUSIVE
         agreed = self.is_settled() and self._agreements() >= _AGREEMENTS * self._effort
         if agreed and not self._poor:
-            return "it kept finding the same minimum"
+            return REPEATED
         if self._generation - self._progress[1, 0] >= _PATIENCE * self._effort:
             return "it had long found no better minimum"
         return "it had used its effort" if self._work >= _WORK * self._effort else ""
@@ -164,24 +182,36 @@ class DeepSearch:
     def snapshot(self) -> Arrays:
         arrays = {"points": self._nests.points, "losses": self._nests.losses}
         arrays |= {"ends": self._ends.points, "deviances": self._ends.losses}
-        counts = np.array([self._generation, self._work, self._poor])
+        counts = np.array([self._generation, self._work, self._poor, self._conclusive])
         return arrays | {"counts": counts, "progress": self._progress.copy()}
 
     def restore(self, snapshot: Arrays) -> None:
         self._nests = Nests(snapshot["points"], snapshot["losses"])
         self._ends = Nests(snapshot["ends"], snapshot["deviances"])
-        generation, self._work, poor = snapshot["counts"].tolist()
-        self._generation, self._poor, self._progress = (
-            int(generation),
-            bool(poor),
-            snapshot["progress"],
-        )
+        generation, self._work, poor, conclusive = snapshot["counts"].tolist()
+        self._generation, self._progress = int(generation), snapshot["progress"].copy()
+        self._poor, self._conclusive = bool(poor), bool(conclusive)
 
     def _agreements(self, deviance: float | None = None) -> int:
         """The searches that ended as low as that; by default, as the best of them."""
         ends = self._ends.losses
         level = ends.min(initial=np.inf) if deviance is None else deviance
-        return int(np.count_nonzero(ends < level + APART))
+        return int(np.count_nonzero(ends < level + self.rule.apart))
+
+    def _confirmed(self, points: Floats, deviances: Floats) -> Floats:
+        """The leaders get the worse of their own deviance and a close solution's.
+
+        An adaptive method's error can decide when a solution leaves an unstable steady state. A
+        search would fit the record with that.
+        """
+        if self._close is None:
+            return deviances
+        leaders = deviances.argsort(kind="stable")[:LANES]
+        self._run.tracker.evaluations += len(leaders)
+        close = self._close.normal_equations(points[leaders], self._columns[:0]).deviance
+        confirmed = deviances.copy()
+        confirmed[leaders] = np.maximum(deviances[leaders], close)
+        return np.maximum(confirmed, confirmed[leaders].min())
 
     def _curvatures(self, nests: Nests) -> Floats:
         if not len(nests.points):

@@ -20,7 +20,12 @@ from fracid_identification.estimation.optimization.continuation import (
     descend,
     same_deviance,
 )
-from fracid_identification.estimation.optimization.deep_search import APART, search_deeply
+from fracid_identification.estimation.optimization.deep_search import (
+    CONCLUSIVE,
+    REPEATED,
+    apart,
+    search_deeply,
+)
 from fracid_identification.estimation.optimization.refinement import ROUGH, Refined, refine
 from fracid_identification.estimation.optimization.searching import search_as_stated, search_briefly
 from fracid_identification.estimation.running.run import Run
@@ -94,17 +99,18 @@ def _search_in_rounds(
         if improved:
             best, residuals = refined.best, objective.residuals(refined.best)
             if conclusive := objective.is_conclusive(residuals):
-                repeated, ending = True, "the residuals left nothing to explain"
+                repeated, ending = True, CONCLUSIVE
                 break
         if best is None:
             if fruitless > _FRUITLESS_ROUNDS + 1:
-                return None
+                hard, ending = False, "every candidate had diverged"
+                break
             continue
         repeated = sorted(minima)[1] < min(minima) + same
         agreed = np.count_nonzero(refined.deviances < min(minima) + same) > _STARTS / 2
         exhausted = fruitless >= _FRUITLESS_ROUNDS and residuals.unexplained < POOR
         if repeated and (exhausted or (agreed and objective.is_near_noise(residuals))):
-            settled, ending = True, "it kept finding the same minimum"
+            settled, ending = True, REPEATED
             break
         if index and objective.steps * run.problem.search.population << index > _DEAREST_ROUND:
             hard, ending = False, "another would have taken too long"
@@ -114,19 +120,21 @@ def _search_in_rounds(
         name = objective.name
         run.decide(f"The search of the {name} objective ended after round {index + 1}: {ending}.")
     if deep:
-        ends, repeated = _deepen(run, objective, base, free, ends)
+        ends, repeated = _deepen(run, objective, base, free, ends, settled)
     found = [point for deviance, point in sorted(ends, key=itemgetter(0)) if deviance < np.inf]
     return Minimum(objective, found[0], repeated, tuple(found[1:])) if found else None
 
 
 def _deepen(
-    run: Run, objective: Objective, base: Floats, free: Flags, ends: list[_End]
+    run: Run, objective: Objective, base: Floats, free: Flags, ends: list[_End], settled: bool
 ) -> tuple[list[_End], bool]:
-    """With the deep search's own ends; and whether it settled, on nothing worse than those."""
-    points, deviances, settled, ending = search_deeply(run, objective, base, free)
-    run.decide(f"A deep search followed, and ended when {ending}.")
-    ends = [*ends, *zip(deviances.tolist(), points, strict=True)]
-    return ends, settled and deviances[0] < min(ends, key=itemgetter(0))[0] + APART
+    """The rounds' ends with the deep search's own; and whether either settled on the best."""
+    deep = search_deeply(run, objective, base, free)
+    run.decide(f"A deep search followed, and ended when {deep.ending}.")
+    before, after = min(ends, key=itemgetter(0))[0], deep.deviances.min(initial=np.inf)
+    level = min(before, after) + apart(objective)
+    confirmed = (settled and before < level) or (deep.settled and after < level)
+    return [*ends, *zip(deep.deviances.tolist(), deep.points, strict=True)], bool(confirmed)
 
 
 def _round(run: Run, objective: Objective, base: Floats, free: Flags, index: int) -> Refined:

@@ -69,13 +69,14 @@ def halve(
     times: int,
 ) -> Halved:
     """A long refit starts where the `last` halving's move points to (Richardson, 1911)."""
-    finer, space, start = objective.finer(2**times), objective.space, point
+    finer, space, refined = objective.finer(2**times), objective.space, None
     if last and is_long(objective):
         onward = last.move * (1 - SHRINKAGE**-times) / (SHRINKAGE - 1)
         start = np.clip(point + onward, space.lower, space.upper)
-    return _compare(
-        finer, _refit(run, finer, start, uncertainty.deviance), point, uncertainty, times
-    )
+        refined = _refit(run, finer, start, uncertainty.deviance)
+    if refined is None or refined.deviances[0] == np.inf:
+        refined = _refit(run, finer, point, uncertainty.deviance)
+    return _compare(finer, refined, point, uncertainty, times)
 
 
 def _compare(
