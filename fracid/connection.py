@@ -10,7 +10,7 @@ from typing import Any, cast
 import grpc
 
 from fracid.errors import ServerError
-from fracid.failures import is_passing, never_connected, translate
+from fracid.failures import is_transient, never_connected, translate
 from fracid.v1.service_pb2 import SubmitJobResponse
 from fracid.v1.service_pb2_grpc import IdentificationServiceStub
 from fracid_identification.errors import InputError, quote
@@ -129,7 +129,7 @@ class Connection:
         if self._closed:
             raise ServerError("CANCELLED", "the client was closed") from None
         self._reached = self._reached or not never_connected(failed)
-        if not is_passing(failed) or (pause := next(pauses, None)) is None:
+        if not is_transient(failed) or (pause := next(pauses, None)) is None:
             raise translate(failed, self.address, tls=self._tls is not None) from None
         time.sleep(pause)
 

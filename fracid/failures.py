@@ -19,7 +19,7 @@ _CUT_CODES, _CUT = (Code.INTERNAL, Code.UNKNOWN), ("rst_stream", "stream removed
 _TOO_LARGE = "413"
 
 
-def is_passing(call: grpc.Call) -> bool:
+def is_transient(call: grpc.Call) -> bool:
     """Whether the same call may succeed shortly."""
     return call.code() in _PASSING or (call.code() in _CUT_CODES and _mentions(call, _CUT))
 
@@ -32,7 +32,7 @@ def never_connected(call: grpc.Call) -> bool:
 def translate(call: grpc.Call, address: str, *, tls: bool) -> FracidError:
     """The error to raise for a failed call."""
     code, details = call.code(), call.details() or ""
-    if is_passing(call):
+    if is_transient(call):
         return ServerUnreachableError(Code.UNAVAILABLE.name, _explain_outage(call, address, tls))
     if (status := _http_status(call)) == _TOO_LARGE:
         return ServerError(

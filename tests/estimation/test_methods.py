@@ -7,6 +7,8 @@ from scipy.optimize import curve_fit
 from scipy.signal import lfilter
 
 import fracid
+from fracid.jobs.job import specification_to_fit
+from fracid_identification.estimation.resolve import resolve
 from tests.reference import mackey_glass
 from tests.synthetic import codes_of, message_of, noisy
 
@@ -92,6 +94,16 @@ def test_a_model_that_is_too_stiff_for_any_fixed_step_is_fitted():
     result = chain(parameters={"k1": (0.001, 0.1), "k2": 1e7})
     assert_implicit_because(result, "every candidate diverged without it")
     assert result.values["k1"] == pytest.approx(0.02, rel=0.01)
+
+
+def test_bounds_that_make_most_candidates_stiff_choose_the_implicit_method():
+    def is_implicit(count):
+        rates = {f"k{n}": {"bounds": (1e-4, 1e3), "scale": "log"} for n in range(count)}
+        data = {"t": CHAIN_TIMES, "x": np.exp(-0.02 * CHAIN_TIMES)}
+        job = fracid.Job({"x": f"-({' + '.join(rates)})*x"}, data, parameters=rates)
+        return resolve(specification_to_fit(job, None, {})).integrator.adaptive
+
+    assert (is_implicit(4), is_implicit(5)) == (False, True)
 
 
 def test_the_predictor_corrector_stays_where_it_is_accurate():

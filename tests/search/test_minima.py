@@ -23,7 +23,7 @@ def test_a_flight_follows_the_valley():
 
 def test_a_flight_changes_few_coordinates_by_heavy_tailed_steps_within_the_box():
     steps = np.abs(moves(np.zeros((4, 4))))
-    assert np.mean(steps > 0) == pytest.approx(0.25, abs=0.02)
+    assert np.mean(steps > 0) == pytest.approx(0.25 + 0.75**4 / 4, abs=0.02)
     assert 5 * np.median(steps[steps > 0]) < steps.max() <= 10
 
 

@@ -11,7 +11,7 @@ import trustme
 from grpc import StatusCode
 
 import fracid
-from fracid.failures import is_passing
+from fracid.failures import is_transient
 from tests.nginx import running_nginx
 from tests.servers import PATIENCE_SECONDS, free_address, wait_for
 
@@ -61,8 +61,10 @@ def test_a_watch_outlasts_idling_and_a_restart_and_refusals_are_explained(sqlite
 def test_a_watch_that_is_ended_with_no_status_is_resumed():
     """nginx does so only if the server dies at a certain moment."""
     details = "Stream removed (Data frame with END_STREAM flag received)"
-    assert is_passing(SimpleNamespace(code=lambda: StatusCode.UNKNOWN, details=lambda: details))
-    assert not is_passing(SimpleNamespace(code=lambda: StatusCode.UNKNOWN, details=lambda: "oops"))
+    assert is_transient(SimpleNamespace(code=lambda: StatusCode.UNKNOWN, details=lambda: details))
+    assert not is_transient(
+        SimpleNamespace(code=lambda: StatusCode.UNKNOWN, details=lambda: "oops")
+    )
 
 
 def test_the_manuals_setting_carries_a_large_job_with_its_token(sqlite_cluster, tmp_path):

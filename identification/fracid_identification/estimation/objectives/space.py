@@ -92,7 +92,7 @@ class Space:
     def sizes(self, points: Floats) -> Floats:
         """What a relative change of each coordinate is relative to; never zero."""
         sizes: Floats = np.abs(points)
-        sizes = np.minimum(sizes, np.maximum(self._most_sizes, _RESOLVED * sizes))
+        np.minimum(sizes, np.maximum(self._most_sizes, _RESOLVED * sizes), out=sizes)
         sizes += _SIZE_AT_ZERO * np.minimum(self.widths, sizes / _SIZE_AT_ZERO + 1)
         if len(self._curved):
             sizes[..., self._curved] = 1

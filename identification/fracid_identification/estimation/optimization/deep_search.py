@@ -157,7 +157,10 @@ class DeepSearch:
         if len(self._ends.points):
             residuals = self._objective.residuals(self.ends().points[0])
             self._poor = not residuals.unexplained < POOR
-            self._conclusive = self._objective.is_conclusive(residuals)
+            # Among many minima, white residuals prove nothing: a missed fast signal looks white.
+            self._conclusive = (
+                self._objective.is_conclusive(residuals) and residuals.are_negligible()
+            )
         self._nests, self._progress[0] = self.rule.no_nests(), (self._generation, np.inf)
 
     def ends(self) -> Nests:
@@ -211,7 +214,7 @@ class DeepSearch:
         close = self._close.normal_equations(points[leaders], self._columns[:0]).deviance
         confirmed = deviances.copy()
         confirmed[leaders] = np.maximum(deviances[leaders], close)
-        return np.maximum(confirmed, confirmed[leaders].min())
+        return confirmed.clip(min=confirmed[leaders].min())
 
     def _curvatures(self, nests: Nests) -> Floats:
         if not len(nests.points):

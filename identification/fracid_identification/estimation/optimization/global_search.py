@@ -87,7 +87,7 @@ def _search_in_rounds(
     same = same_deviance(objective)
     best, minima, fruitless, repeated = None, [np.inf], 0, False
     ends: list[_End] = []
-    ending, conclusive, settled = "it had used its rounds", False, False
+    ending, settled = "it had used its rounds", False
     hard = rounds == ROUNDS and free.sum() >= _MANY_UNKNOWNS and not objective.needs_record
     for index in range(BRIEF_ROUNDS if hard else rounds):
         refined = _round(run, objective, base, free, index)
@@ -98,8 +98,8 @@ def _search_in_rounds(
         minima.append(deviance)
         if improved:
             best, residuals = refined.best, objective.residuals(refined.best)
-            if conclusive := objective.is_conclusive(residuals):
-                repeated, ending = True, CONCLUSIVE
+            if objective.is_conclusive(residuals):
+                repeated, settled, ending = True, True, CONCLUSIVE
                 break
         if best is None:
             if fruitless > _FRUITLESS_ROUNDS + 1:
@@ -115,7 +115,7 @@ def _search_in_rounds(
         if index and objective.steps * run.problem.search.population << index > _DEAREST_ROUND:
             hard, ending = False, "another would have taken too long"
             break
-    deep = not conclusive and (run.problem.search.effort is not None or (hard and not settled))
+    deep = run.problem.search.effort is not None or (hard and not settled)
     if best is not None or deep:
         name = objective.name
         run.decide(f"The search of the {name} objective ended after round {index + 1}: {ending}.")
