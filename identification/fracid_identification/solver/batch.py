@@ -11,7 +11,7 @@ from fracid_identification.arrays import Floats, Integers
 from fracid_identification.solver.delays import ring_size
 from fracid_identification.solver.grid import Grid
 from fracid_identification.solver.machine_code import TieredTape
-from fracid_identification.solver.memory import SPARE_PER_MODE, memory_size
+from fracid_identification.solver.memory import memory_size
 from fracid_identification.solver.modes import BLOCK, NO_MODES, modes_for
 from fracid_identification.solver.pack import LANES, aligned
 from fracid_identification.solver.program import (
@@ -54,7 +54,7 @@ class Batch(TiledSolver):
         self._ring = ring_size(program, grid)
         self._spare = len(program.constants) + len(program.states) * self._memory_size
         self._spare += len(program.delays) * self._ring
-        self._packs = self._spare + SPARE_PER_MODE * len(self._modes.table)
+        self._packs = self._spare + len(self._modes.table)
         self._tiles = self._allocate(0)
 
     @property

@@ -13,10 +13,10 @@ from fracid_identification.solver.modes import (
     BLOCK,
     COLUMNS,
     DECAY,
-    EMIT,
+    EARLIER_HALF,
     GATHER,
-    HALF_HAT,
-    HAT,
+    RECTANGLES,
+    TRAPEZOIDS,
     Modes,
     mode_weights,
 )
@@ -24,8 +24,8 @@ from fracid_identification.solver.pack import (
     LANES,
     Pack,
     Pointer,
-    flush,
     lanes,
+    multiply_add,
     scratch,
     short_loop,
     skip,
@@ -41,9 +41,8 @@ _FAR_CORRECTOR = _FAR_PREDICTOR + BLOCK
 _NEAR = _FAR_CORRECTOR + BLOCK
 # ...go on with a row for each step of the window (weights by lag, values by age)...
 _RECTANGLE, _TRAPEZOID, _HALF_TRAPEZOID, _VALUE, _JUMP, _ROW = range(6)
-# ...and end with the weights, values and jumps of the modes.
+# ...and end with the modes' weights, and their weighted sums for the predictor and corrector.
 
-SPARE_PER_MODE = 2
 _HELD = BLOCK // 2
 """The packs that a pass over the modes keeps in registers: half of all that AVX2 has."""
 
@@ -130,39 +129,43 @@ def predict_order_one(memory: Pointer, step: float) -> Pack:
 def fold(memory: Pointer, table: Pointer, count: int, jumped: bool, spare: Pointer) -> None:
     """Move a full window into the modes, and sum them for each step of the next block.
 
-    `spare` is room for `SPARE_PER_MODE` packs for each of the `count` modes.
+    `spare` is room for a pack for each of the `count` modes.
     """
-    near = skip(memory, _NEAR)
+    near, held = skip(memory, _NEAR), scratch(_HELD)
     weights = skip(near, _ROW * BLOCK)
-    values, jumps = skip(weights, count), skip(weights, 2 * count)
-    rectangles, trapezoids = spare, skip(spare, count)
+    rectangles, trapezoids = skip(weights, count), skip(weights, 2 * count)
 
-    _gather_ramp(memory, _RAMP, values[0], skip(near, _VALUE))
-    _gather(values, table, count, skip(near, _VALUE), rectangles)
-    if jumped:
-        _gather_ramp(memory, _JUMP_RAMP, jumps[0], skip(near, _JUMP))
-        _gather(jumps, table, count, skip(near, _JUMP), rectangles)
-    else:
-        memory[_JUMP_RAMP] += float(BLOCK) * jumps[0]
+    _gather_ramp(memory, _RAMP, _SUM, skip(near, _VALUE))
+    _gather_early(table, count, skip(near, _VALUE), spare, held)
     for mode in range(count):
-        factors, jump = skip(table, mode * COLUMNS), jumps[mode]
-        if not jumped:
-            jumps[mode] = jump = flush(jump * factors[DECAY])
-        rectangles[mode] = weights[mode] * values[mode]
-        trapezoids[mode] = weights[mode] * (factors[HAT] * values[mode] - factors[HALF_HAT] * jump)
+        factors = skip(table, mode * COLUMNS)
+        # Adding the old sums last rounds them once per block.
+        block = weights[mode] * _gather_late(factors, spare[mode], held)
+        rectangles[mode] = multiply_add(factors[DECAY], rectangles[mode], block)
+        trapezoids[mode] = multiply_add(factors[DECAY], trapezoids[mode], block)
+    if jumped:
+        _gather_ramp(memory, _JUMP_RAMP, _JUMP_SUM, skip(near, _JUMP))
+        _gather_early(table, count, skip(near, _JUMP), spare, held)
+        for mode in range(count):
+            factors = skip(table, mode * COLUMNS)
+            block = weights[mode] * _gather_late(factors, spare[mode], held)
+            trapezoids[mode] -= factors[EARLIER_HALF] * block
+    else:
+        memory[_JUMP_RAMP] += float(BLOCK) * memory[_JUMP_SUM]
 
-    ramp = memory[_RAMP_WEIGHT]
-    predictor = ramp * (memory[_RAMP] + 1.5 * values[0])
-    corrector = predictor + ramp * (0.5 * (values[0] - memory[_JUMP_RAMP]) - 7 / 6 * jumps[0])
-    _emit(skip(memory, _FAR_PREDICTOR), predictor, ramp * values[0], table, count, rectangles)
-    growth = ramp * (values[0] - 0.5 * jumps[0])
-    _emit(skip(memory, _FAR_CORRECTOR), corrector, growth, table, count, trapezoids)
+    ramp, values, jumps = memory[_RAMP_WEIGHT], memory[_SUM], memory[_JUMP_SUM]
+    first, growth = ramp * (memory[_RAMP] + 1.5 * values), ramp * values
+    _emit(skip(memory, _FAR_PREDICTOR), first, growth, skip(table, RECTANGLES), count, rectangles)
+    first += ramp * (0.5 * (values - memory[_JUMP_RAMP]) - 7 / 6 * jumps)
+    growth = ramp * (values - 0.5 * jumps)
+    _emit(skip(memory, _FAR_CORRECTOR), first, growth, skip(table, TRAPEZOIDS), count, trapezoids)
 
 
 @inlined
-def _gather(sums: Pointer, table: Pointer, count: int, column: Pointer, partial: Pointer) -> None:
-    """Add a block's values to each mode's sum, in two passes that each hold `_HELD` of them."""
-    held = scratch(_HELD)
+def _gather_early(
+    table: Pointer, count: int, column: Pointer, partial: Pointer, held: Pointer
+) -> None:
+    """Carry half of a block's values to its end, for each mode, and leave the others `held`."""
     last = column[_ROW * (BLOCK - 1)]  # Its factor is 1.
     for place in range(_HELD - 1):
         held[place] = column[_ROW * place]
@@ -173,12 +176,13 @@ def _gather(sums: Pointer, table: Pointer, count: int, column: Pointer, partial:
         partial[mode] = total
     for place in range(_HELD):
         held[place] = column[_ROW * (_HELD - 1 + place)]
-    for mode in range(count):
-        factors, total = skip(table, mode * COLUMNS), partial[mode]
-        for place in range(_HELD):
-            total += factors[GATHER + _HELD - 1 + place] * held[place]
-        # Adding the old sum last rounds it once per block.
-        sums[mode] = total + factors[DECAY] * sums[mode]
+
+
+@inlined
+def _gather_late(factors: Pointer, total: Pack, held: Pointer) -> Pack:
+    for place in range(_HELD):
+        total += factors[GATHER + _HELD - 1 + place] * held[place]
+    return total
 
 
 @inlined
@@ -191,7 +195,7 @@ def _emit(
         for ahead in range(_HELD):
             held[ahead] = first + float(begun + ahead) * growth
         for mode in range(count):
-            factors = skip(table, mode * COLUMNS + EMIT + begun)
+            factors = skip(table, mode * COLUMNS + begun)
             for ahead in range(_HELD):
                 held[ahead] += factors[ahead] * weighted[mode]
         for ahead in range(_HELD):
@@ -199,9 +203,11 @@ def _emit(
 
 
 @inlined
-def _gather_ramp(memory: Pointer, cell: int, plain_sum: Pack, column: Pointer) -> None:
-    """Advance a sum of values that are each weighted by their age."""
-    total = splat(0.0)
-    for place in range(BLOCK - 1):
-        total += float(BLOCK - 1 - place) * column[_ROW * place]
-    memory[cell] += total + float(BLOCK) * plain_sum
+def _gather_ramp(memory: Pointer, ramp: int, plain: int, column: Pointer) -> None:
+    """Advance the `plain` sum of some values, and the `ramp`, which weights each by its age."""
+    aged, total = splat(0.0), column[0]
+    for place in range(1, BLOCK):
+        aged += total
+        total += column[_ROW * place]
+    memory[ramp] += aged + float(BLOCK) * memory[plain]
+    memory[plain] += total

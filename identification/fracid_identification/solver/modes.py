@@ -29,11 +29,11 @@ _TAIL_MODES = 5
 
 # The columns of `Modes.table`.
 GATHER = 0  # BLOCK factors that carry each step of a block to its end
-EMIT = BLOCK  # BLOCK factors from a mode to the rectangle sums of the next block
-DECAY = 2 * BLOCK  # over one block
-HAT = DECAY + 1  # from a rectangle weight to the trapezoid weight
-HALF_HAT = DECAY + 2  # from a rectangle weight to the earlier half of the trapezoid weight
-COLUMNS = DECAY + 3
+RECTANGLES = BLOCK  # BLOCK factors from a mode to the predictor's sums in the next block
+TRAPEZOIDS = 2 * BLOCK  # the same to the corrector's
+DECAY = 3 * BLOCK  # over one block
+EARLIER_HALF = DECAY + 1  # the share of a trapezoid weight that lies before its step
+COLUMNS = DECAY + 2
 
 
 class Modes(NamedTuple):
@@ -73,9 +73,9 @@ def _modes(count: int) -> Modes:
         [
             np.exp(-rates * within[::-1]),
             np.exp(-rates * (within + 1)) * mean,
+            np.exp(-rates * (within + 1)) * mean**2,
             np.exp(-rates * BLOCK),
-            mean,
-            np.exp(-rates) * falling / mean,
+            np.exp(-rates) * falling / mean**2,
         ]
     )
     powers = nodes ** np.arange(2, _TAIL_MODES + 2)[:, None]
