@@ -84,7 +84,8 @@ def _read_inputs(job: Specification, inputs: Any) -> ExperimentSpec:
     }
     read = specification_to_simulate(model.template or model.equations, inputs, settings).data
     if len(read) != 1 or read[0].inputs.keys() != wanted.keys():
-        raise InputError("inputs", f"give one table with the times and {', '.join(wanted)}")
+        columns = f"the times and {', '.join(wanted)}" if wanted else "the times and doses alone"
+        raise InputError("inputs", f"give one table with {columns}")
     if job.data[0].doses and not read[0].doses:
         reason = "the record has doses; give an Experiment whose doses name the new ones"
         raise InputError("inputs", reason)

@@ -200,6 +200,8 @@ def test_a_fit_predicts_other_doses():
     once = fracid.Experiment({"t": [0, 1], "amt": [np.nan, 7]}, doses={"A": "amt"})
     amount = result.predict([3], inputs=once).states["A"][0]
     assert amount == pytest.approx(7 * np.exp(-2 * result.values["CL"] / result.values["V"]), 1e-4)
+    with pytest.raises(fracid.InputError, match="one table with the times and doses alone"):
+        result.predict([3], inputs=[once, once])
 
 
 @pytest.mark.parametrize("rule", ["mean", "first", "last"])

@@ -122,7 +122,7 @@ def delete(job_id: str, client: Client, as_json: bool) -> None:
 @click.option("--limit", type=click.IntRange(min=1), metavar="N", help="Only the newest N.")
 def jobs(state: Any, limit: int | None, client: Client, as_json: bool) -> None:
     """List a server's jobs, newest first."""
-    listed = list(islice(client.jobs(state=state), limit))
+    listed = list(islice(client.jobs(state=state), limit and min(limit, sys.maxsize)))
     if as_json:
         print_json([job.to_dict() for job in listed])
     elif listed:

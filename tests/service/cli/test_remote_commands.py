@@ -31,7 +31,8 @@ def test_a_job_is_submitted_watched_listed_and_deleted(run, ask, decay_job):
     table = run("status", job_id).stdout
     assert table.startswith(f"Job {job_id} ([bold]decay[/red]): SUCCEEDED")
     assert "initial.x" in table
-    assert run("jobs", "--limit", 1).stdout.splitlines()[1].startswith(job_id)
+    for limit in (1, 10**30):
+        assert run("jobs", "--limit", limit).stdout.splitlines()[1].startswith(job_id)
     assert ask("delete", job_id) == {"id": job_id, "deleted": True}
     assert job_id in run("status", job_id, status=2).stderr
 
