@@ -13,7 +13,13 @@ from typing import Any, Protocol, TypeVar
 from fracid.cores import available_cores
 
 ROOT = Path(__file__).parents[1]
-ENGINE = ("identification/**/*.py", "identification/**/*.toml")
+SHARED_SOURCES = (
+    "identification/**/*.py",
+    "identification/**/*.toml",
+    "fracid/**/*.py",
+    "tests/disturbed.py",
+    "tests/reference.py",
+)
 
 
 class Runnable(Protocol):
@@ -37,8 +43,8 @@ def parse_studies(parser: ArgumentParser, names: Collection[str]) -> Namespace:
 
 
 def journal_path(study: Path, sources: Iterable[str]) -> Path:
-    """A new one whenever the engine or the study's own `sources` change."""
-    files = sorted(file for pattern in (*ENGINE, *sources) for file in ROOT.glob(pattern))
+    """A new one whenever the library or the study's own `sources` change."""
+    files = sorted(file for pattern in (*SHARED_SOURCES, *sources) for file in ROOT.glob(pattern))
     digest = sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
     return study / ".cache" / f"{digest}.jsonl"
 

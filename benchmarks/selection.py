@@ -17,7 +17,7 @@ from benchmarks.tables import grouped, print_table, share
 from fracid.kernels import load_kernels
 from tests.disturbed import CONDITIONS, System
 
-SOURCES = ("tests/disturbed.py", "benchmarks/selection.py")
+SOURCES = ("benchmarks/selection.py",)
 TRUE = "true"
 NOISE = 0.05
 _SURE = 0.95

@@ -8,7 +8,7 @@ import fracid
 from benchmarks.accuracy.truth import free_orders, true_values
 from tests.disturbed import CONDITIONS, System
 
-SOURCES = ("tests/disturbed.py", "benchmarks/accuracy/trials.py")
+SOURCES = ("benchmarks/accuracy/trials.py",)
 """The files, beside the engine, on which an outcome depends."""
 WRONG = 5
 """Standard errors."""

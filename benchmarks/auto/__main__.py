@@ -71,5 +71,6 @@ def main() -> None:
         print_row(name, total, f"{np.median(costs[name]):,.0f}", f"{ratio:.2f}")
 
 
-with threadpool_limits(limits=1):
-    main()
+if __name__ == "__main__":
+    with threadpool_limits(limits=1):
+        main()

@@ -16,7 +16,7 @@ from fracid.kernels import load_kernels
 
 Outcomes = Mapping[Any, dict[str, Any]]
 
-SOURCES = ("tests/disturbed.py", "benchmarks/discovery/[!_]*.py")
+SOURCES = ("benchmarks/discovery/[!_]*.py",)
 TEMPLATES = ("liu", "genesio-tesi", "newton-leipnik", "volta", "hyperchaotic-chen", "lu")
 """The method was designed on financial, lorenz, chen, rossler and arneodo."""
 NOISE = (0.02, 0.05, 0.1)

@@ -38,5 +38,6 @@ def main() -> None:
         silverbox.step_check(options.silverbox)
 
 
-with threadpool_limits(limits=1):
-    main()
+if __name__ == "__main__":
+    with threadpool_limits(limits=1):
+        main()

@@ -80,7 +80,7 @@ def with_two_threads(version: Version, probes: Probes) -> None:
 
 def _multiply_adds(steps: int) -> float:
     """Those of the two fractional states' memory sums; the equations and the loss do not count."""
-    per_mode = 3 * BLOCK + 4  # gather, two sums for each step, and weighing
+    per_mode = 3 * BLOCK + 4  # as 0.1.0 needs, so that less work counts as a gain
     return 2 * steps * (len(modes_for(steps).table) * per_mode / BLOCK + BLOCK + 1)
 
 

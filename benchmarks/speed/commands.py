@@ -77,7 +77,7 @@ def _fit(version: Version, job: Path, folder: Path, *flags: object) -> tuple[flo
     return (
         seconds,
         int(log.split("VmHWM:")[1].split()[0]) * 1024 / 1e6,
-        json.loads(output)["result"],
+        json.loads(output),
     )
 
 

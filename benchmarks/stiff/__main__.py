@@ -59,7 +59,8 @@ def delayed_fits() -> None:
     print_row(len(worst), *shares, f"{np.median(seconds):.1f}")
 
 
-with threadpool_limits(limits=1):
-    for table in (errors, delayed_fits, speeds):
-        table()
-        print()
+if __name__ == "__main__":
+    with threadpool_limits(limits=1):
+        for table in (errors, delayed_fits, speeds):
+            table()
+            print()
