@@ -75,7 +75,7 @@ def polish(run: Run, found: Minimum) -> Polished:
     else:
         last, halvings = None, 0
         while halvings < _MOST_HALVINGS:
-            halvings += (times := _times_to_halve(last))
+            halvings += (times := min(_times_to_halve(last), _MOST_HALVINGS - halvings))
             last = halved = halve(run, objective, refined.best, uncertainty, last, times)
             if halved.refined.deviances[0] == np.inf:
                 reason = "a finer one diverges"
