@@ -42,8 +42,7 @@ class Picture(NamedTuple):
 def take_picture(
     draw: Callable[[Axes], None], size: Size, description: str, caption: str = ""
 ) -> Picture:
-    with _default_style():
-        figure = Figure(dpi=_CSS_DPI * _PIXEL_RATIO)
+    with _new_figure() as figure:
         draw(figure.add_subplot())
         source = _encode(figure, *size)
         narrow = _encode(figure, _NARROW_WIDTH, size[1]) if size[0] > _NARROW_WIDTH else ""
@@ -52,8 +51,7 @@ def take_picture(
 
 def take_grid(draw: Callable[[Figure], None], size: Size, description: str) -> Picture:
     """Of several axes, which `draw` lays out itself. A phone shows the same, smaller."""
-    with _default_style():
-        figure = Figure((size[0] / _CSS_DPI, size[1] / _CSS_DPI), dpi=_CSS_DPI * _PIXEL_RATIO)
+    with _new_figure((size[0] / _CSS_DPI, size[1] / _CSS_DPI)) as figure:
         draw(figure)
         return Picture(description, "", size, data_url("image/png", compact_png(figure)), "")
 
@@ -78,11 +76,13 @@ def compact_png(figure: Figure) -> bytes:
 
 
 @contextmanager
-def _default_style() -> Iterator[None]:
+def _new_figure(inches: tuple[float, float] | None = None) -> Iterator[Figure]:
     """The page looks the same whatever the user's own Matplotlib settings are."""
     # A name in a script that the font lacks is still in the picture's description.
     with ignoring_warnings("Glyph .* missing from font"), style.context("default"):
-        yield
+        figure = Figure(inches, dpi=_CSS_DPI * _PIXEL_RATIO)
+        yield figure
+        figure.clear()  # Its cycles would hold copies of the samples until the next collection.
 
 
 def _encode(figure: Figure, width: int, height: int) -> str:
