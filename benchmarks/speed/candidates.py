@@ -17,6 +17,8 @@ from fracid_identification.solver.modes import BLOCK, modes_for
 from fracid_identification.solver.pack import LANES, address, aligned, packs, scratch
 
 ROUNDS = 7
+_THREAD_ROUNDS = 35
+"""Each core's speed drifts on its own, so a round's gain can be anything from 0.8 to 2.5."""
 PEERS = {
     "pycaputo": (peers.pycaputo_solver, 2_000),
     "NumPy loop": (peers.numpy_solver, 20_000),
@@ -72,7 +74,7 @@ def with_two_threads(version: Version, probes: Probes) -> None:
             "fracid": partial(probes, *request, 2),
             "one thread": partial(probes, *request, 1),
         }
-        rounds = Rounds(timers | {"two processes": side_by_side}, ROUNDS)
+        rounds = Rounds(timers | {"two processes": side_by_side}, _THREAD_ROUNDS)
     rounds.print("candidate, 2,000 steps, two threads")
     gain = rounds.ratio("one thread", "two processes")
     print_row("two processes against one", "", "", f"{gain:.3g}x")
