@@ -18,6 +18,7 @@ from fracid_identification.estimation.specification import (
 from fracid_identification.estimation.validation.checks import LARGEST
 from fracid_identification.estimation.validation.options import check_options
 from fracid_identification.limits import Limits
+from fracid_identification.models.evaluation import as_scope
 from fracid_identification.models.expression import TIME, check_name
 
 _LEAST_SAMPLES = 10
@@ -125,7 +126,7 @@ def _scope(problem: Problem, jobs: Jobs, index: int) -> dict[str, Floats]:
     intervals = round(np.ptp(record.times) / record.interval)
     count = min(max(intervals + 1, _LEAST_SAMPLES), _FINEST * len(record.times))
     times = np.linspace(record.times[0], record.times[-1], count)
-    scope = {TIME: times} | {name: np.full(1, value) for name, value in jobs.constants.items()}
+    scope = {TIME: times} | as_scope(jobs.constants)
     for state, column in zip(problem.outputs, record.measured.T, strict=True):
         known = ~np.isnan(column)
         scope[state] = np.interp(times, record.times[known], column[known])

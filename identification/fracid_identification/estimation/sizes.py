@@ -3,7 +3,7 @@
 import numpy as np
 
 from fracid_identification.estimation.problem import Problem
-from fracid_identification.models.evaluation import evaluate
+from fracid_identification.models.evaluation import as_scope, evaluate
 
 _TEMPLATE_BOUNDS_IN_SPREADS, _STATED_BOUNDS_IN_SPREADS = 6, 4
 """A template's bounds on a start cover its whole attractor; a user's are usually tighter."""
@@ -15,7 +15,7 @@ def typical_orders(problem: Problem) -> dict[str, float]:
     """Each state's order in the middle of the bounds."""
     dynamics = problem.dynamics[0]
     middle = {name: np.array([(u.lower + u.upper) / 2]) for name, u in problem.unknowns.items()}
-    middle |= {name: np.array([value]) for name, value in dynamics.constants.items()}
+    middle |= as_scope(dynamics.constants)
     orders = {s: evaluate(dynamics.orders[s], middle)[0] for s in problem.system.states}
     return {s: float(np.fmax(np.fmin(order, 2), _LEAST_ORDER)) for s, order in orders.items()}
 

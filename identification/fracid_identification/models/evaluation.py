@@ -30,6 +30,11 @@ _OPERATORS: Mapping[str, Callable[..., Any]] = {
 """The other functions have NumPy's names."""
 
 
+def as_scope(numbers: Mapping[str, float]) -> dict[str, Floats]:
+    """Each number as an array that broadcasts against any other."""
+    return {name: np.array([value]) for name, value in numbers.items()}
+
+
 def evaluate(expression: Expression, values: Mapping[str, Floats]) -> Floats:
     """The value of `expression`; NaN or infinite wherever it is undefined."""
     stack: list[Floats] = []

@@ -17,7 +17,7 @@ from fracid_identification.estimation.reporting.criteria import STRONG_EVIDENCE
 from fracid_identification.estimation.reporting.rivals import LEAK, RATE, Rival, make_rival
 from fracid_identification.estimation.result import Estimate, OrderTest
 from fracid_identification.estimation.running.run import Run
-from fracid_identification.models.evaluation import evaluate
+from fracid_identification.models.evaluation import as_scope, evaluate
 from fracid_identification.models.expression import names_in
 
 _FITS_BETTER = 2
@@ -129,7 +129,7 @@ def _order_unknowns(objective: Objective) -> set[str]:
 def _estimated_orders(objective: Objective, values: Mapping[str, float]) -> dict[str, float]:
     """By state."""
     dynamics, unknowns = objective.problem.dynamics[0], _order_unknowns(objective)
-    scope = {name: np.array([value]) for name, value in {**dynamics.constants, **values}.items()}
+    scope = as_scope({**dynamics.constants, **values})
     return {
         state: float(evaluate(dynamics.orders[state], scope)[0])
         for state in dynamics.equations

@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from fracid_identification.errors import InputError, quote, unknown_name
 from fracid_identification.estimation.problem import Problem
 from fracid_identification.estimation.specification import FitOptions
 from fracid_identification.limits import Limits
-from fracid_identification.models.evaluation import evaluate
+from fracid_identification.models.evaluation import as_scope, evaluate
 from fracid_identification.models.expression import Expression, names_in
 
 _FILTER_KEYS = ("noise_correlation", "process_noise")
@@ -82,7 +80,7 @@ def _why_not_filtered(problem: Problem, limits: Limits) -> InputError | None:
 
 def _is_fixed_at_one(order: Expression, problem: Problem) -> bool:
     """As a number, or through parameters that are known."""
-    known = {name: np.array([value]) for name, value in problem.dynamics[0].constants.items()}
+    known = as_scope(problem.dynamics[0].constants)
     return set(names_in(order)) <= known.keys() and bool(evaluate(order, known)[0] == 1)
 
 

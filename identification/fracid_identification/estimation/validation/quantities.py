@@ -22,7 +22,7 @@ from fracid_identification.estimation.validation.checks import LARGEST, at_most,
 from fracid_identification.limits import Limits
 from fracid_identification.models.catalogue import TemplateValue
 from fracid_identification.models.definitions import with_definitions
-from fracid_identification.models.evaluation import evaluate
+from fracid_identification.models.evaluation import as_scope, evaluate
 from fracid_identification.models.expression import (
     TIME,
     Expression,
@@ -221,12 +221,12 @@ class Quantities:
         return np.concatenate([self._probe_one(form) for form in forms])
 
     def _probe_one(self, expression: Expression) -> Floats:
-        values = {name: np.array([value]) for name, value in self._constants.items()}
+        values = as_scope(self._constants)
         for index, name in enumerate(names_in(expression)):
             if name in self.unknowns:
                 bounds = self.unknowns[name]
                 corners = (np.arange(_PROBES) >> (index % _PROBED_UNKNOWNS)) & 1
-                shares = np.concatenate([corners, np.linspace(0, 1, _PROBES)])
+                shares: Floats = np.concatenate([corners, np.linspace(0, 1, _PROBES)])
                 values[name] = bounds.lower * (1 - shares) + bounds.upper * shares
         return evaluate(expression, values).ravel()
 

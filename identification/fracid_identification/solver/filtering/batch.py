@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fracid_identification.arrays import Floats
-from fracid_identification.models.evaluation import evaluate
+from fracid_identification.models.evaluation import as_scope, evaluate
 from fracid_identification.solver.batch import Batch
 from fracid_identification.solver.disturbances import Disturbances
 from fracid_identification.solver.filtering.kernel import advance_filter
@@ -109,7 +109,7 @@ class FilterBatch(Batch, FilterSolver):
 
     def start(self, points: Floats) -> None:
         dynamics = self._dynamics
-        scope = {name: np.array([value]) for name, value in dynamics.constants.items()}
+        scope = as_scope(dynamics.constants)
         scope |= dict(zip(dynamics.unknowns, points.T, strict=True))
         orders = np.array(
             [

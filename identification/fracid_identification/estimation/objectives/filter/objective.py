@@ -32,7 +32,7 @@ from fracid_identification.estimation.objectives.uncertainty import Shifts, Unce
 from fracid_identification.estimation.problem import Problem, Record
 from fracid_identification.estimation.result import Noise, Result, Trajectory
 from fracid_identification.estimation.trajectories import as_trajectory
-from fracid_identification.models.evaluation import evaluate
+from fracid_identification.models.evaluation import as_scope, evaluate
 from fracid_identification.models.expression import Apply, Expression, names_in
 from fracid_identification.solver.disturbances import Disturbances, Sensor
 from fracid_identification.solver.integrator import FilterSolver, Samples, Solver
@@ -290,10 +290,7 @@ class FilterObjective(Objective):
         return self.log_density(deviance), int(self.comparable().fitted.sum())
 
     def noise(self, values: Floats, residuals: Residuals) -> Noise:
-        scope = {
-            name: np.array([value]) for name, value in self.problem.dynamics[0].constants.items()
-        }
-        scope |= dict(zip(self.space.names, values[:, None], strict=True))
+        scope = self._scope(values[None])
         outputs, states = self.problem.outputs, self.problem.system.states
         owners = (outputs, outputs, states, states, states)
         return Noise(
@@ -313,8 +310,7 @@ class FilterObjective(Objective):
         ]
 
     def noise_samples(self, values: Floats) -> dict[str, Floats]:
-        scope = {name: np.array([v]) for name, v in self.problem.dynamics[0].constants.items()}
-        scope |= dict(zip(self.space.names, values.T, strict=True))
+        scope = self._scope(values)
         fitted = set(np.array(self.space.names)[self.fitted & self.space.having("noise")])
         return {
             f"noise.{kind}.{name}": evaluate(level, scope)
@@ -339,6 +335,11 @@ class FilterObjective(Objective):
             state_deviations=combined(problem.system.states, own.states, moved.states),
             output_deviations=combined(problem.outputs, outputs, moved.outputs),
         )
+
+    def _scope(self, values: Floats) -> dict[str, Floats]:
+        """What a noise level's expression may name, for each row of `values`."""
+        scope = as_scope(self.problem.dynamics[0].constants)
+        return scope | dict(zip(self.space.names, values.T, strict=True))
 
     @property
     def _process(self) -> Flags:

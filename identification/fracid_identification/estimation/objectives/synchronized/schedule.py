@@ -11,7 +11,7 @@ from fracid_identification.arrays import Floats
 from fracid_identification.estimation.objectives.goodness import measure_goodness
 from fracid_identification.estimation.objectives.objective import Objective
 from fracid_identification.estimation.sizes import state_size
-from fracid_identification.models.evaluation import evaluate, jacobians
+from fracid_identification.models.evaluation import as_scope, evaluate, jacobians
 from fracid_identification.models.expression import TIME
 
 _ORDERS = (0.6, 1.3)
@@ -42,7 +42,7 @@ def kalman_gains(
     ):
         return None
     known = dict(zip(problem.unknowns, values, strict=False)) | dict(problem.dynamics[0].constants)
-    scope = {name: np.array([value]) for name, value in known.items()}
+    scope = as_scope(known)
     orders = np.concatenate([evaluate(problem.dynamics[0].orders[s], scope) for s in states])
     goodness = measure_goodness(objective, values)
     noise = np.array([goodness.rmse.get(name, 0.0) for name in problem.outputs])
