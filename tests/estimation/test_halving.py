@@ -4,25 +4,34 @@ import numpy as np
 import pytest
 
 import fracid
+from fracid.jobs.job import specification_to_fit
+from fracid_identification.estimation.controls import Controls
+from fracid_identification.estimation.objectives.trajectory import TrajectoryObjective
 from fracid_identification.estimation.optimization import halving
+from fracid_identification.estimation.resolve import resolve
+from fracid_identification.estimation.running.run import Run
 
 RATE, GAIN = 0.8, 2.0
-TIMES = 0.25 * np.arange(51_000)
 
 
-def fit():
+def forced_decay(samples, noise):
     """x' = GAIN sin t - RATE x, from rest."""
-    steady = RATE * np.sin(TIMES) - np.cos(TIMES)
-    exact = GAIN / (1 + RATE**2) * (steady + np.exp(-RATE * TIMES))
-    return fracid.fit(
+    times = 0.25 * np.arange(samples)
+    steady = RATE * np.sin(times) - np.cos(times)
+    exact = GAIN / (1 + RATE**2) * (steady + np.exp(-RATE * times))
+    return fracid.Job(
         {"x": "g*sin(t) - k*x"},
-        {"t": TIMES, "x": np.random.default_rng(1).normal(exact, 0.05)},
+        {"t": times, "x": np.random.default_rng(1).normal(exact, noise)},
         parameters={"k": (0.1, 3), "g": (0.1, 5)},
         initial={"x": 0},
         objective="trajectory",
         holdout=0,
         seed=1,
     )
+
+
+def fit():
+    return fracid.fit(forced_decay(51_000, 0.05))
 
 
 @pytest.fixture(scope="module")
@@ -43,3 +52,41 @@ def test_they_are_those_of_a_full_refit_at_every_halving(quick, monkeypatch):
     assert quick.resolved.solver.step <= thorough.resolved.solver.step
     for name, estimate in thorough.estimates.items():
         assert abs(quick.values[name] - estimate.value) < 0.15 * estimate.std_error
+
+
+@pytest.fixture
+def halve(monkeypatch):
+    """Halves so many times over, each after the one before, on a short record taken for long."""
+    monkeypatch.setattr(halving, "_MANY_VALUES", 0)
+    run = Run(resolve(specification_to_fit(forced_decay(200, 1e-5), None, {})), Controls())
+    coarse = TrajectoryObjective.of(run.problem, run.pool)
+    first = halving.estimate(run, coarse, coarse.space.centre).best
+
+    def last_of(*halvings):
+        objective, point, last = coarse, first, None
+        for times in halvings:
+            last = halving.halve(run, objective, point, objective.uncertainty(point), last, times)
+            objective, point = last.objective, last.refined.best
+        return last
+
+    return last_of
+
+
+def test_two_halvings_at_once_tell_what_the_second_alone_would_move(halve):
+    apart, together = halve(1, 1, 1), halve(1, 2)
+    np.testing.assert_allclose(together.move, apart.move, rtol=0.1)
+    assert apart.shifts
+    for name, shift in apart.shifts.items():
+        assert shift < together.shifts[name] < 2 * shift
+
+
+@pytest.mark.parametrize("times", [1, 2])
+def test_a_refit_starts_near_where_it_will_end(halve, times, monkeypatch):
+    def estimate(run, objective, start, refine=halving.estimate):
+        starts.append(start)
+        return refine(run, objective, start)
+
+    starts, before = [], halve(1).refined.best
+    monkeypatch.setattr(halving, "estimate", estimate)
+    after = halve(1, times).refined.best
+    assert np.linalg.norm(starts[-1] - after) < 0.1 * np.linalg.norm(before - after)
