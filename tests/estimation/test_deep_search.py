@@ -34,6 +34,13 @@ def waves(top, noise):
     return job, data, frequencies
 
 
+def deep_search_of(job):
+    """A search of all the job's unknowns, and its objective."""
+    run = Run(resolve(specification_to_fit(job, None, {"seed": 1})), Controls())
+    objective = TrajectoryObjective.of(run.problem, run.pool)
+    return DeepSearch(run, objective, objective.space.centre, objective.space.everything), objective
+
+
 def test_it_finds_what_least_squares_finds_from_the_truth():
     def curve(t, *numbers):
         return sum(a * np.sin(w * t + phase) for a, w, phase in np.reshape(numbers, (4, 3)))
@@ -66,6 +73,17 @@ def test_an_exact_fit_ends_it_whatever_the_effort():
     assert "NOT_CONVERGED" not in codes_of(result)
 
 
+@pytest.mark.parametrize(
+    ("deviances", "settled"),
+    [([0], False), ([0, 1], True), ([0, 1, 50, 60], True), ([0, 1, 50, 60, 70], False)],
+)
+def test_it_is_settled_when_two_searches_and_half_of_all_end_on_the_best(deviances, settled):
+    search, _ = deep_search_of(waves(60, NOISE)[0])
+    ends = {"ends": np.zeros((len(deviances), 12)), "deviances": np.array(deviances, float)}
+    search.restore(search.snapshot() | ends)
+    assert search.is_settled() == settled
+
+
 def test_neither_threads_nor_resuming_midway_change_a_bit():
     def essence(controls):
         result = fit(problem, controls)
@@ -96,11 +114,8 @@ def test_a_minimum_that_the_solvers_error_makes_does_not_count():
         method="implicit",
         holdout=0,
         sigma=0.01,
-        seed=1,
     )
-    run = Run(resolve(specification_to_fit(job, None, {})), Controls())
-    objective = TrajectoryObjective.of(run.problem, run.pool)
-    search = DeepSearch(run, objective, objective.space.centre, objective.space.everything)
+    search, objective = deep_search_of(job)
     points, deviances = search.descend(np.linspace(0.5, 3, 8)[:, None], final=True)
     best = points[deviances.argmin()]
     assert deviances.min() == pytest.approx(objective.finer(8).deviance(best), rel=1e-3)
