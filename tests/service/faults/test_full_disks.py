@@ -50,9 +50,11 @@ def test_a_server_starts_on_a_full_disk_and_a_deletion_makes_room(small_disk):
 
 def test_a_result_waits_for_room_and_its_job_can_be_cancelled_meanwhile(small_disk):
     with cluster_on(f"sqlite:///{small_disk.folder}/jobs.sqlite") as cluster:
-        server = cluster.start("serve", "--workers", "2", FRACID_MAX_JOB_SECONDS="1").listening()
+        server = cluster.start("serve", "--workers", "2", FRACID_MAX_JOB_SECONDS="3").listening()
         with connected(server.address) as calls:
             kept, dropped = (calls.submit(endless()) for _ in range(2))
+            for job in (kept, dropped):  # On a full disk it could not start.
+                server.wait_for_log(f"started job={job.id}")
             filler = small_disk.fill()
             for job in (kept, dropped):
                 server.wait_for_log(f"waits for room.* job={job.id}")
