@@ -1,6 +1,6 @@
 """Identify fractional-order chaotic systems from measured trajectories.
 
-`fit`, `discover`, `select` and `simulate` run in this process; `Client` runs them on a server.
+`fit`, `discover`, `select`, `analyze` and `simulate` run in this process; `Client` on a server.
 """
 
 from importlib import import_module
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     )
     from fracid.jobs.experiment import Experiment
     from fracid.jobs.job import Job
+    from fracid.kinds.analysis.call import analyze
     from fracid.kinds.discovery.call import discover
     from fracid.kinds.selection.call import select
     from fracid.local import fit, simulate
@@ -53,6 +54,7 @@ __all__ = [
     "SimulationWarning",
     "Trajectory",
     "algorithms",
+    "analyze",
     "compare",
     "discover",
     "fit",
@@ -78,6 +80,7 @@ _HOMES = {
     ),
     "fracid.jobs.experiment": ("Experiment",),
     "fracid.jobs.job": ("Job",),
+    "fracid.kinds.analysis.call": ("analyze",),
     "fracid.kinds.discovery.call": ("discover",),
     "fracid.kinds.selection.call": ("select",),
     "fracid.local": ("fit", "simulate"),

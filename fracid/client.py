@@ -105,6 +105,22 @@ class Client:
 
         return self._submit(specification_to_select(jobs, data, settings), request_id)
 
+    def submit_analysis(
+        self,
+        model: ModelSource | Job | Result | JobStatus,
+        data: Any = None,
+        *,
+        request_id: str | None = None,
+        **settings: Any,
+    ) -> JobStatus:
+        """Queue an analysis, stated as for `fracid.analyze`, or of a finished job on this server.
+
+        Large sweeps spread over the workers.
+        """
+        from fracid.kinds.analysis.stating import specification_to_analyze
+
+        return self._submit(specification_to_analyze(model, data, settings), request_id)
+
     def _submit(self, spec: Specification, request_id: str | None) -> JobStatus:
         request = pb.SubmitJobRequest(
             # Without one, the repeat of a call whose reply was lost would make a second job.
@@ -218,7 +234,7 @@ class Client:
 
     def simulate(
         self,
-        model: ModelSource | Job,
+        model: ModelSource | Job | Result,
         data: Any = None,
         *,
         until: float | None = None,
@@ -226,10 +242,10 @@ class Client:
         **settings: Unpack[ModelSettings],
     ) -> Trajectory:
         """Solve a model on the server, as `fracid.simulate` does here."""
-        from fracid.jobs.job import specification_to_simulate
+        from fracid.free_running import to_simulate
         from fracid.jobs.span import read_span
 
-        spec = specification_to_simulate(model, data, settings)
+        spec = to_simulate(model, data, settings)
         last, sample_times = read_span(until, times)
         self._keys.check(spec)
         request = pb.SimulateRequest(spec=messages.specification_to_message(spec), until=last)

@@ -1,15 +1,28 @@
 """A result's job with the estimates in the places of its unknowns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from fracid.jobs import values
-from fracid_identification.errors import InputError
-from fracid_identification.job.specification import Quantity, Range, Specification, own_name
+from fracid_identification.errors import InputError, unknown_name
+from fracid_identification.job.specification import (
+    Quantity,
+    Range,
+    SolverOptions,
+    Specification,
+    own_name,
+)
 from fracid_identification.results.result import Result
 
 _Named = dict[str, tuple[str, Quantity]]
+PREFIXES = {
+    "parameters": "",
+    "orders": "order.",
+    "initial": "initial.",
+    "initial_slope": "initial_slope.",
+}
+"""Of the unknowns of a job with one experiment, by table."""
 
 
 def read_experiment(result: Result, experiment: object) -> int:
@@ -46,6 +59,22 @@ def quantities_of(job: Specification, experiment: int) -> dict[str, _Named]:
     }
 
 
+def all_quantities(result: Result) -> dict[str, Quantity]:
+    """Those of every experiment, named as estimates are."""
+    job = result.resolved
+    tables = (each for index in range(len(job.data)) for each in quantities_of(job, index).values())
+    inputs = job.analyze.inputs if job.analyze and not has_fit(result) else {}
+    return {**dict(entry for table in tables for entry in table.values()), **inputs}
+
+
+def known_quantities(result: Result) -> dict[str, Quantity]:
+    return {
+        name: quantity
+        for name, quantity in all_quantities(result).items()
+        if not (isinstance(quantity, Range) or name in result.estimates)
+    }
+
+
 def fitted_job(result: Result, experiment: int = 0) -> Specification:
     """One experiment, without its samples, in which every quantity is known."""
     job = result.resolved
@@ -57,4 +86,49 @@ def fitted_job(result: Result, experiment: int = 0) -> Specification:
         for table, entries in quantities_of(job, experiment).items()
     }
     own = replace(job.data[experiment], initial={}, initial_slope={}, parameters={})
-    return replace(job, data=(own,), **known)
+    if job.analyze and not own.inputs:
+        known["parameters"] |= job.analyze.inputs
+        own = replace(own, start=job.analyze.start) if own.start is None else own
+    return replace(job, data=(own,), analyze=None, **known)
+
+
+def with_changes(job: Specification, changes: Specification) -> Specification:
+    """A `fitted_job` with the quantities, outputs and solver that `changes` state."""
+    for key in ("definitions", "tables"):
+        if getattr(changes.model, key):
+            raise InputError(f"model.{key}", "cannot be changed in a result's model; remove it")
+    for name in changes.parameters.keys() - job.parameters.keys():
+        raise unknown_name(values.path("parameters", name), "parameter", name, job.parameters)
+    [record] = job.data
+    if changes.initial:
+        found = record.at_rest not in (None, False) or record.steady_state is not None
+        if found and changes.initial.keys() < job.initial.keys():
+            reason = "the record's own start was found and not estimated, so give every state's"
+            raise InputError("initial", reason)
+        record = replace(record, at_rest=None, steady_state=None)
+    tables: dict[str, Any] = {
+        table: {**getattr(job, table), **getattr(changes, table)}
+        for table in (*PREFIXES, "instrument")
+    }
+    # An order that is no longer above 1 has no slope.
+    for state, order in changes.orders.items():
+        if isinstance(order, float) and order <= 1 and state not in changes.initial_slope:
+            tables["initial_slope"].pop(state, None)
+    model = replace(job.model, outputs={**job.model.outputs, **changes.model.outputs})
+    solver = job.solver if changes.solver == SolverOptions() else changes.solver
+    return replace(job, model=model, data=(record,), solver=solver, **tables)
+
+
+def open_quantities(
+    result: Result, experiment: int, changes: Specification
+) -> Iterator[tuple[str, str, str, Range]]:
+    """The table, key, estimate and bounds of each that was fitted, and that `changes` leave."""
+    for table, entries in quantities_of(result.resolved, experiment).items():
+        for key, (name, quantity) in entries.items():
+            if isinstance(quantity, Range) and key not in getattr(changes, table):
+                yield table, key, name, quantity
+
+
+def has_fit(result: Result) -> bool:
+    """An analysis of a model alone has none."""
+    return any(record.outputs for record in result.resolved.data)

@@ -12,13 +12,14 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
-    from fracid.finished_fit import State
+    from fracid.exhibits import Picture, Table
+    from fracid.finished_fit import FinishedFit, State
     from fracid.v1.specification_pb2 import JobSpec
     from fracid_identification.job.specification import Specification
     from fracid_identification.limits import Limits
     from fracid_identification.results.controls import Controls
+    from fracid_identification.results.parts import FitAll
     from fracid_identification.results.result import Result
-    from fracid_identification.selection.fitting import FitAll
 
 
 class Seeded(Protocol):
@@ -44,11 +45,23 @@ class Sequel(NamedTuple):
     """Takes the job's path and the new one before the run; what it returns gives the text."""
 
 
+class Flag(NamedTuple):
+    """One of a command's own, whose values reach `read_request` under its name."""
+
+    name: str
+    metavar: str
+    help: str
+    types: tuple[type, ...]
+
+
 class Command(NamedTuple):
     name: str
     help: str
     several_files: bool = False
     sequel: Sequel | None = None
+    takes_id: bool = False
+    """Whether a finished job may stand in the place of its file."""
+    flags: tuple[Flag, ...] = ()
 
 
 class Markup(NamedTuple):
@@ -79,6 +92,11 @@ class JobKind(ABC):
     def read_files(self, paths: Sequence[Path]) -> Read:
         """What its command was given. Raises InputError for a job of another kind."""
 
+    def read_request(self, source: Sequence[Path] | FinishedFit, flags: Mapping[str, Any]) -> Read:
+        """The same, for a command that has flags of its own or takes an id."""
+        assert isinstance(source, Sequence)
+        return self.read_files(source)
+
     def section_keys(self) -> Collection[str]:
         """Those of its section in a job file; none if a file cannot have that section."""
         return ()
@@ -99,6 +117,10 @@ class JobKind(ABC):
         """Each with its field. A server's limits apply to these too."""
         return ()
 
+    def completed(self, message: JobSpec, fetch: Callable[[str], FinishedFit]) -> JobSpec:
+        """With all that it takes from other jobs of its owner, which `fetch` finds by id."""
+        return message
+
     @abstractmethod
     def resolve(self, spec: Specification, limits: Limits) -> Seeded:
         """Fill in the defaults, or raise InputError."""
@@ -107,7 +129,7 @@ class JobKind(ABC):
     def run(self, resolved: Any, controls: Controls, fit_all: FitAll) -> Result:
         """Report progress, save checkpoints and resume through `controls`, or raise Stopped.
 
-        Fits that are given to `fit_all` spread over the workers, and are not repeated on resuming.
+        Jobs that are given to `fit_all` spread over the workers, and are not repeated on resuming.
         """
 
     # Its result.
@@ -131,3 +153,11 @@ class JobKind(ABC):
     def markup(self, result: Result) -> Markup | None:
         """The same for the report and for a notebook."""
         return None
+
+    def tables(self, result: Result) -> list[Table]:
+        """Those of its part that belong in a paper."""
+        return []
+
+    def pictures(self, result: Result) -> list[Picture]:
+        """Its own, which its markup finds in the variable `own_pictures`."""
+        return []

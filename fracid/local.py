@@ -4,6 +4,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
@@ -11,13 +12,13 @@ from numpy.typing import ArrayLike
 from fracid.cores import available_cores
 from fracid.display.progress import progress_bar
 from fracid.errors import FitInterrupted, SimulationWarning
+from fracid.free_running import to_simulate
 from fracid.interrupts import on_first_interrupt
 from fracid.jobs import values
 from fracid.jobs.job import (
     Job,
     ModelSource,
     specification_to_fit,
-    specification_to_simulate,
 )
 from fracid.jobs.settings import JobSettings, ModelSettings
 from fracid.jobs.span import read_span
@@ -25,7 +26,7 @@ from fracid.kernels import load_kernels
 from fracid.kind import JobKind
 from fracid.outcome import result_of
 from fracid.process_wide import one_blas_thread
-from fracid.registry import kind_of
+from fracid.registry import kind_of, run_in_turn
 from fracid.result import Result
 from fracid_identification.job.specification import Specification
 from fracid_identification.limits import Limits
@@ -61,7 +62,7 @@ def fit(
 
 
 def simulate(
-    model: ModelSource | Job,
+    model: ModelSource | Job | Result,
     data: Any = None,
     *,
     until: float | None = None,
@@ -71,7 +72,7 @@ def simulate(
     """Solve a model in which every quantity is fixed; a template's usual values fill gaps.
 
     Args:
-        model: As for `fit`.
+        model: As for `fit`; or a Result, whose fitted model then runs free.
         data: As for `fit`; its first experiment supplies the inputs and the start time.
         until: Solve up to this time, and return every step.
         times: Or return the solution at these increasing times.
@@ -84,7 +85,7 @@ def simulate(
     Warns:
         SimulationWarning: It has not converged, as chaos never does, or it does not conserve mass.
     """
-    spec = specification_to_simulate(model, data, settings)
+    spec = to_simulate(model, data, settings)
     last, sample_times = read_span(until, times)
 
     from fracid_identification.simulation.single import simulate as solve
@@ -104,8 +105,6 @@ def run_here(
     kind: JobKind | None = None,
 ) -> Result:
     """Run a job, by default as the kind that claims it."""
-    from fracid_identification.selection.fitting import fit_in_turn
-
     kind = kind or kind_of(spec)
     thread_count = (
         available_cores() if threads is None else values.count(threads, "threads", bits=16)
@@ -120,7 +119,8 @@ def run_here(
         report = stack.enter_context(progress_bar()) if progress is True else progress or None
         controls = Controls(thread_count, should_stop=interrupted.is_set, on_progress=report)
         try:
-            result = result_of(kind.run(resolved, controls, fit_in_turn), "SUCCEEDED", None, spec)
+            found = kind.run(resolved, controls, partial(run_in_turn, limits=Limits()))
+            result = result_of(found, "SUCCEEDED", None, spec)
         except Stopped as stop:
             best = result_of(stop.result, "CANCELLED", None, spec) if stop.result else None
             raise FitInterrupted(best) from None

@@ -1,16 +1,16 @@
 """The interval about a prediction: from the posterior's samples, or else from the covariance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
+from fracid.estimate_errors import error_axes
 from fracid.finished_fit import FinishedFit, Prediction
-from fracid.fitted_job import quantities_of
-from fracid_identification.arrays import Floats, principal_axes
+from fracid.fitted_job import PREFIXES, open_quantities
+from fracid_identification.arrays import Floats
 from fracid_identification.errors import InputError
 from fracid_identification.estimation.predictors.predictor import Shifts
 from fracid_identification.job.checking.checks import at_most
@@ -23,13 +23,6 @@ _MOST_VALUES = 32_000_000
 _FEWEST_DRAWS = 400
 _SHIFT, _LEAST_SHIFT = 1e-3, 1e-7
 """A finite difference: in standard errors, and relative to the value."""
-_PREFIXES = {
-    "parameters": "",
-    "orders": "order.",
-    "initial": "initial.",
-    "initial_slope": "initial_slope.",
-}
-"""Of the unknowns of a job with one experiment."""
 
 
 @np.errstate(all="ignore")
@@ -37,11 +30,11 @@ def around_simulation(
     result: FinishedFit,
     index: int,
     job: Specification,
-    given: Sequence[str],
+    changes: Specification,
     path: Trajectory,
     level: float,
 ) -> Prediction:
-    """`job` gave the `path`. Its initial values of the states `given` are not the estimates."""
+    """`job` gave the `path`. What its `changes` state is not estimated."""
     if result.resolved.data[index].warmup:
         raise InputError(
             "interval",
@@ -49,12 +42,10 @@ def around_simulation(
             "experiment, with these inputs and initial values",
         )
     estimates, bounds = dict[str, str](), dict[str, Range]()
-    for table, entries in quantities_of(result.resolved, index).items():
-        for key, (name, quantity) in entries.items():
-            if isinstance(quantity, Range) and not (table == "initial" and key in given):
-                opened: dict[str, Any] = {table: {**getattr(job, table), key: quantity}}
-                job = replace(job, **opened)
-                estimates[_PREFIXES[table] + key], bounds[name] = name, quantity
+    for table, key, name, quantity in open_quantities(result, index, changes):
+        opened: dict[str, Any] = {table: {**getattr(job, table), key: quantity}}
+        job = replace(job, **opened)
+        estimates[PREFIXES[table] + key], bounds[name] = name, quantity
     centre = _as_columns(path)
     if not estimates:
         return _with_ends(path, centre, centre)
@@ -79,7 +70,7 @@ def around_simulation(
             path, np.where(open_ended, -np.inf, low), np.where(open_ended, np.inf, high)
         )
 
-    axes = _error_axes(result, list(bounds))
+    axes = error_axes(result, list(bounds))
     values = np.array([result.estimates[name].value for name in bounds])
     lower, upper = np.array([(each.lower, each.upper) for each in bounds.values()]).T
     shifts = np.maximum(_SHIFT * np.linalg.norm(axes, axis=0), _LEAST_SHIFT * np.abs(values))
@@ -108,37 +99,11 @@ def errors_of(result: FinishedFit) -> Shifts:
     """Those of all the estimates: some draws, which follow a curved ridge, or else the axes."""
     names = list(result.estimates)
     if not result.posterior:
-        return Shifts(_SHIFT * _error_axes(result, names), _SHIFT)
+        return Shifts(_SHIFT * error_axes(result, names), _SHIFT)
     samples = result._samples()
     draws = np.column_stack([samples[name] - result.estimates[name].value for name in names])
     draws = draws[:: max(1, len(draws) // _FEWEST_DRAWS)]
     return Shifts(draws, float(np.sqrt(len(draws))))
-
-
-def _error_axes(result: FinishedFit, names: Sequence[str]) -> Floats:
-    """Rows whose squares add up to the covariance of these estimates."""
-    for name in names:
-        estimate = result.estimates[name]
-        if estimate.std_error is None or not estimate.identifiable:
-            raise InputError(
-                "interval",
-                f"the fit has no covariance for {name}; fix it, give it a prior, or let a fit "
-                'with intervals = "posterior" finish',
-            )
-    errors = np.array([result.estimates[name].std_error for name in names], np.float64)
-    correlations = np.eye(len(names))
-    for i, j in combinations(np.flatnonzero(errors).tolist(), 2):
-        pair = result.correlations.get(
-            (names[i], names[j]), result.correlations.get((names[j], names[i]))
-        )
-        if pair is None:
-            raise InputError(
-                "interval",
-                f"the fit has too many unknowns to keep how {names[i]} and {names[j]} correlate; "
-                "fit fewer experiments together",
-            )
-        correlations[i, j] = correlations[j, i] = pair
-    return principal_axes(correlations * errors * errors[:, None])
 
 
 def _about(result: FinishedFit, path: Trajectory, deviations: Floats, level: float) -> Prediction:

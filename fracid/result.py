@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fracid.display.plain_data import result_figures
-from fracid.display.summary import summarise
+from fracid.display.summary import so_far, summarise
 from fracid.finished_fit import FinishedFit, Prediction
 from fracid.writing import replacing
 
@@ -39,11 +40,13 @@ class Result(FinishedFit):
         initial: Mapping[str, float] | None = None,
         inputs: Any = None,
         interval: bool | float = False,
+        parameters: Mapping[str, float] | None = None,
+        orders: Mapping[str, float] | None = None,
     ) -> Prediction:
         """Solve the fitted model from the start of an experiment, at the fit's own step.
 
         A synchronized or filtered fit follows its record while that lasts, and then runs free.
-        With `initial` or `inputs` it is another experiment, and nothing is coupled.
+        With other `initial` values, `inputs`, `parameters` or `orders`, nothing is coupled.
 
         Args:
             times: Increasing times. Default: those of the samples.
@@ -56,6 +59,8 @@ class Result(FinishedFit):
                 `output_intervals`: from the posterior's samples, or else from the covariance.
                 They hold the model's solution, without measurement noise. A filtered fit's
                 hold its disturbances too, and those of its outputs the measurements.
+            parameters: Values in place of the fitted or given ones, by name.
+            orders: Likewise, by state.
 
         Raises:
             InputError: An argument is wrong, or the inputs end before the times do.
@@ -63,13 +68,15 @@ class Result(FinishedFit):
         """
         from fracid.prediction import predict
 
-        return predict(self, times, until, experiment, initial, inputs, interval)
+        conditions = (initial, inputs, interval, parameters, orders)
+        return predict(self, times, until, experiment, *conditions)
 
     def plot(self, experiment: int | None = None) -> Figure:
         """Draw each output's samples, fit and residuals on a new pyplot figure.
 
         Crosses mark outliers, and triangles the limits of censored samples.
         A fit by the filter adds its hidden states and its forecasts, with their 95% bands.
+        An analysis draws its own figures, unless an experiment is named.
 
         Args:
             experiment: Only this one, counted from 0. Default: the first 20.
@@ -85,6 +92,25 @@ class Result(FinishedFit):
         with replacing(path) as file:
             file.write(render_page(self))
 
+    def to_latex(self) -> str:
+        """The equations and the tables, for a document that uses the amsmath package."""
+        from fracid.export.latex import to_latex
+
+        return to_latex(self)
+
+    def export(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write the LaTeX, each figure as SVG and PDF, and each figure's numbers as CSV.
+
+        Returns:
+            The files. Only those of an earlier export are ever replaced.
+
+        Raises:
+            InputError: Another file is in the way.
+        """
+        from fracid.export.folder import export
+
+        return export(self, Path(folder))
+
     def write_samples(self, path: str | PathLike[str]) -> None:
         """Write `posterior.samples` as CSV: a column for each unknown, and a row for each draw."""
         from fracid.display.csv_file import write_columns
@@ -94,7 +120,7 @@ class Result(FinishedFit):
             write_columns(file, list(samples), list(samples.values()), ["%r"] * len(samples))
 
     def __repr__(self) -> str:
-        stopped = "Stopped early: this is the best point so far.\n\n"
+        stopped = f"Stopped early: this is {so_far(self).lower()}.\n\n"
         return (stopped if self.state != "SUCCEEDED" else "") + summarise(self)
 
     def _repr_html_(self) -> str:

@@ -11,6 +11,8 @@ _LOSS_DIGITS = 4
 
 
 def describe_progress(progress: Progress) -> str:
+    if progress.best_loss is None and not progress.generation:
+        return f"{progress.evaluations:,} evaluations"
     loss = figure(progress.best_loss, _LOSS_DIGITS)
     return f"loss {loss}, generation {progress.generation:,}, {progress.evaluations:,} evaluations"
 

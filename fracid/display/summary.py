@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from fracid.display.text import ABSENT, columns, digits_to_resolve, figure, printable
 from fracid.display.verdict import order_verdict
+from fracid.fitted_job import has_fit
 from fracid.registry import kind_that_found
 from fracid_identification.results.result import Estimate, FitWarning, Result, Validation
 
@@ -23,7 +24,8 @@ _PROPORTIONAL_NOISE = ("relative", "lognormal")
 
 def summarise(result: Result, width: int = 100) -> str:
     """The estimates, how well they fit, and last the warnings."""
-    blocks = [columns([ESTIMATE_HEADINGS, *estimate_rows(result)], right=(1, 2))]
+    table = columns([ESTIMATE_HEADINGS, *estimate_rows(result)], right=(1, 2))
+    blocks = [table] if result.estimates else []
     if verdict := order_verdict(result):
         blocks.append(columns([(verdict,)], width=width))
     for title, estimates in other_estimates(result):
@@ -35,6 +37,11 @@ def summarise(result: Result, width: int = 100) -> str:
         blocks.append(columns([(f"Warning {warning.code}:", sentences)], width=width))
         blocks += ["\n".join(map(printable, lines))] if lines else []
     return "\n\n".join([*kind_that_found(result).text_blocks(result, width), *blocks])
+
+
+def so_far(result: Result) -> str:
+    """What a job that was stopped has."""
+    return "The part that was finished" if result.regime else "The best point so far"
 
 
 def split_message(warning: FitWarning) -> tuple[str, list[str]]:
@@ -110,6 +117,13 @@ def _remark(estimate: Estimate, tested: bool) -> str:
 
 def figure_rows(result: Result) -> Iterator[tuple[str, str]]:
     """How well the model fits and how it was found, as labels and values."""
+    if has_fit(result):
+        yield from _rows_of_the_fit(result)
+    for index, decision in enumerate(result.decisions):
+        yield "" if index else "decisions", decision
+
+
+def _rows_of_the_fit(result: Result) -> Iterator[tuple[str, str]]:
     yield "objective", result.objective
     follows_record = result.objective != "trajectory"
     if result.sum_of_squares is not None:
@@ -149,7 +163,7 @@ def figure_rows(result: Result) -> Iterator[tuple[str, str]]:
         yield "validation RMSE", _validation(each)
     if (more := len(result.validation) - MOST_EXPERIMENTS) > 0:
         yield "", f"and {more:,} more"
-    if result.lyapunov_exponent is not None:
+    if result.lyapunov_exponent is not None and not result.lyapunov:
         yield "Lyapunov exponent", figure(result.lyapunov_exponent, _ERROR_DIGITS)
     starts = sorted({each.start for each in result.resolved.data if each.start is not None})
     if starts:
@@ -162,8 +176,6 @@ def figure_rows(result: Result) -> Iterator[tuple[str, str]]:
         yield "solver", f"implicit, tolerance {figure(solver.tolerance, _ERROR_DIGITS)}"
     else:
         yield "solver step", figure(solver.step)
-    for index, decision in enumerate(result.decisions):
-        yield "" if index else "decisions", decision
 
 
 def _noise_rows(result: Result) -> Iterator[tuple[str, str]]:

@@ -4,12 +4,16 @@ import math
 import textwrap
 from collections.abc import Collection, Sequence
 
+from fracid.exhibits import Table
+
 ABSENT = "-"
 ORDER_DIGITS = 4
 """Those of an order that is written into an equation."""
 _GAP = "  "
 _USUAL_DIGITS = 6
 _MOST_DIGITS = 12
+_LONGEST_PLAIN = 6
+"""Zeros, beyond which a number is written with an exponent."""
 _NARROWEST_WRAP = 24
 
 
@@ -30,6 +34,20 @@ def digits_to_resolve(value: float, error: float | None) -> int:
     return min(max(math.ceil(math.log10(ratio)) + 1, _USUAL_DIGITS), _MOST_DIGITS)
 
 
+def to_the_error(error: float | None, *values: float) -> tuple[str, ...]:
+    """The values and then their error, all ending at the error's second digit."""
+    if not (error and 0 < error < math.inf):
+        return *(figure(value + 0.0) for value in values), figure(error)
+    last = math.floor(math.log10(error)) - 1
+    largest = max(error, *map(abs, values))
+    power = math.floor(math.log10(largest))
+    last = max(last, power - _MOST_DIGITS + 1)
+    if -_LONGEST_PLAIN < power < _LONGEST_PLAIN:
+        return tuple(f"{round(each, -last) + 0.0:.{max(-last, 0)}f}" for each in (*values, error))
+    scaled = (round(each / 10.0**power, power - last) + 0.0 for each in (*values, error))
+    return tuple(f"{each:.{power - last}f}e{power}" for each in scaled)
+
+
 def columns(
     rows: Sequence[Sequence[str]], *, right: Collection[int] = (), width: int | None = None
 ) -> str:
@@ -45,6 +63,10 @@ def columns(
         margin = "".join(cell + _GAP for cell in front)
         lines.append(margin + last if width is None else _hang(margin, last, width))
     return "\n".join(line.rstrip() for line in lines)
+
+
+def tabulated(table: Table, width: int | None = None) -> str:
+    return columns([table.headings, *table.rows], right=table.figures, width=width)
 
 
 def _hang(margin: str, text: str, width: int) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fracid.jobs import values
+from fracid.jobs.analysis_keys import AnalysisKeys
 from fracid.jobs.data_keys import EXPERIMENT_KEYS
 from fracid.jobs.data_values import BACKSLASHES, file_path
 from fracid.jobs.experiment import Experiment
@@ -117,7 +118,8 @@ def _kinds_with_sections() -> list[JobKind]:
 def _homes() -> dict[str, str]:
     """Where each key belongs."""
     return (
-        {key: f"under [{kind.section}]" for kind in kinds() for key in kind.section_keys()}
+        dict.fromkeys(AnalysisKeys.__annotations__, "under [analyze]")
+        | {key: f"under [{kind.section}]" for kind in kinds() for key in kind.section_keys()}
         | dict.fromkeys(readers_of(Instrument), "under [instrument.NAME], by its output's name")
         | dict.fromkeys(EXPERIMENT_KEYS, "under [[data]]")
         | dict.fromkeys(_MODEL_KEYS, "under [model]")

@@ -80,15 +80,13 @@ def specification_to_submit(
 ) -> Specification:
     """That of a job of any kind that one file can state."""
     job = _as_job(model, data, settings)
-    for record in job._records:
-        record.require_measurements()
-    return job._spec
+    return job._spec if job._spec.analyze else _measured(job)
 
 
 def specification_to_fit(
     model: ModelSource | Job, data: Any, settings: Mapping[str, Any]
 ) -> Specification:
-    return with_equations(specification_to_submit(model, data, settings))
+    return with_equations(_measured(_as_job(model, data, settings)))
 
 
 def specification_to_simulate(
@@ -97,8 +95,15 @@ def specification_to_simulate(
     return with_equations(_as_job(model, data, settings)._spec)
 
 
+def _measured(job: Job) -> Specification:
+    for record in job._records:
+        record.require_measurements()
+    return job._spec
+
+
 def with_equations(spec: Specification) -> Specification:
-    """`spec`, unless its equations have yet to be found."""
+    """`spec` without what only an analysis reads, unless its equations have yet to be found."""
+    spec = dataclasses.replace(spec, analyze=None)
     kind_of(spec).require_equations()
     return spec
 

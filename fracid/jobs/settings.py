@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, TypedDict, get_args, get_origin
 
 from fracid.jobs import values
+from fracid.jobs.analysis_keys import read_analysis
 from fracid.jobs.curves import curve
 from fracid.jobs.values import Quantities
 from fracid.registry import kinds
@@ -79,6 +80,7 @@ class JobSettings(ModelSettings, total=False):
     seed: int | None
     refine: bool | None
     options: Mapping[str, float | str] | None
+    analyze: Mapping[str, Any] | None
 
 
 _PLAIN: Mapping[Any, tuple[values.Reader[Any], str]] = {
@@ -136,6 +138,7 @@ SECTIONS: Mapping[str, Mapping[str, values.Reader[Any]]] = {
     TOP_LEVEL: {
         **readers_of(Specification, *_OWN_SECTIONS, *(kind.section for kind in kinds())),
         "instruments": _instruments,
+        "analyze": read_analysis,
     },
     "model": {
         "outputs": values.table_of(values.expression),

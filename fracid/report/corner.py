@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 from itertools import combinations_with_replacement
 
-from matplotlib.figure import Figure
+from matplotlib.figure import FigureBase
 
+from fracid.exhibits import Picture
 from fracid.report import panels
-from fracid.report.pictures import Picture, take_grid
 from fracid_identification.arrays import Floats
 from fracid_identification.results.result import Estimate, Result
 
@@ -26,11 +26,12 @@ def corner_plots(result: Result) -> list[Picture]:
     samples = {name: result.posterior.samples[name] for name in names}
     side = max(_PANEL * len(names) + _BEFORE, _LEAST_SIDE)
     draw = partial(_draw, samples=samples, estimates=result.estimates, side=side)
-    return [take_grid(draw, (side, side), f"The posterior of {', '.join(names)}")]
+    description = f"The posterior of {', '.join(names)}"
+    return [Picture("posterior", description, (side, side), draw, samples.items, layout="own")]
 
 
 def _draw(
-    figure: Figure, samples: Mapping[str, Floats], estimates: Mapping[str, Estimate], side: int
+    figure: FigureBase, samples: Mapping[str, Floats], estimates: Mapping[str, Estimate], side: int
 ) -> None:
     before, after, names = _BEFORE / side, 1 - _AFTER / side, list(samples)
     grid = figure.add_gridspec(

@@ -1,5 +1,6 @@
 """The pictures of a report, as many as its size allows."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, combinations, islice
@@ -7,6 +8,7 @@ from itertools import chain, combinations, islice
 import numpy as np
 from matplotlib.axes import Axes
 
+from fracid.exhibits import Numbers, Picture, Size
 from fracid.finished_fit import FinishedFit
 from fracid.report import panels
 from fracid.report.corner import corner_plots
@@ -17,14 +19,14 @@ from fracid.report.instrument import (
     readings_of,
     spectrum_of,
 )
-from fracid.report.pictures import Picture, take_picture
+from fracid.report.pictures import Taken, on_axes, take_picture
 from fracid.report.reconstructions import Reconstruction, reconstructions_of
-from fracid.report.series import Series
+from fracid.report.series import Band, Series
 from fracid.report.tracks import Track, tracks_of
-from fracid_identification.results.result import Forecast
 
 _WIDE, _LOW, _SQUARE = (880, 230), (880, 180), (290, 270)
-_MOST_TRACKS = 12
+_MOST_TRACKS, _MOST_SAVED = 12, 40
+"""On a page, and as files."""
 _MOST_BYTES = 1_000_000
 """No further series is begun beyond this."""
 _MOST_STATES, _MOST_STATE_BYTES = 6, 350_000
@@ -34,15 +36,15 @@ _MOST_PORTRAITS = _MOST_SPECTRA = 3
 
 @dataclass
 class Gallery:
-    fits: list[Picture] = field(default_factory=list)
-    residuals: list[Picture] = field(default_factory=list)
-    spectra: list[Picture] = field(default_factory=list)
-    instrument: list[Picture] = field(default_factory=list)
-    states: list[Picture] = field(default_factory=list)
-    forecasts: list[Picture] = field(default_factory=list)
-    portraits: list[Picture] = field(default_factory=list)
-    convergence: list[Picture] = field(default_factory=list)
-    corner: list[Picture] = field(default_factory=list)
+    fits: list[Taken] = field(default_factory=list)
+    residuals: list[Taken] = field(default_factory=list)
+    spectra: list[Taken] = field(default_factory=list)
+    instrument: list[Taken] = field(default_factory=list)
+    states: list[Taken] = field(default_factory=list)
+    forecasts: list[Taken] = field(default_factory=list)
+    portraits: list[Taken] = field(default_factory=list)
+    convergence: list[Taken] = field(default_factory=list)
+    corner: list[Taken] = field(default_factory=list)
     tracks_left_out: int = 0
     states_left_out: int = 0
     diverged: bool = False
@@ -57,98 +59,169 @@ class Gallery:
         return sum(picture.length for group in (*groups, *others) for picture in group)
 
 
-def make_gallery(result: FinishedFit) -> Gallery:
-    total = sum(len(record.outputs) for record in result.resolved.data)
-    states = reconstructions_of(result)
-    gallery = Gallery(tracks_left_out=total, states_left_out=len(states))
-    for state in states[:_MOST_STATES]:
-        _add_state(gallery, state)
-        gallery.states_left_out -= 1
-        if gallery.length > _MOST_STATE_BYTES:
-            break
-    gallery.corner = corner_plots(result)
-    if result.history:
-        draw = partial(panels.draw_convergence, history=result.history)
-        gallery.convergence.append(take_picture(draw, _WIDE, "The best loss against evaluations"))
-    # However many records are fitted, half the room is kept for those that are only scored.
-    data = result.resolved.data
-    scored = {index for index, record in enumerate(data) if record.role == "validation"}
-    room = _MOST_TRACKS - min(sum(len(data[i].outputs) for i in scored), _MOST_TRACKS // 2)
-    fitted = islice(tracks_of(result, range(len(data) - len(scored))), room)
-    for track in islice(chain(fitted, tracks_of(result, scored)), _MOST_TRACKS):
-        if gallery.tracks_left_out == total:
-            gallery.portraits = _portraits(track)
-        _add_track(gallery, track, result)
-        gallery.tracks_left_out -= 1
-        if gallery.length > _MOST_BYTES:
-            break
-    return gallery
+def make_gallery(result: FinishedFit, save: Callable[[Picture], None] | None = None) -> Gallery:
+    """With `save`, each picture is handed to that, and is made to stand on its own."""
+    return _Hanging(result, save).gallery()
 
 
-def _add_track(gallery: Gallery, track: Track, result: FinishedFit) -> None:
-    def whole(axes: Axes) -> None:
-        panels.draw_fit(axes, track)
-        if not gallery.fits or track.marked.keys() - gallery.marks:
-            panels.add_legend(axes)
+class _Hanging:
+    def __init__(self, result: FinishedFit, save: Callable[[Picture], None] | None) -> None:
+        self._result, self._save, self._gallery = result, save, Gallery()
+
+    def gallery(self) -> Gallery:
+        result, gallery, data = self._result, self._gallery, self._result.resolved.data
+        total, states = sum(len(record.outputs) for record in data), reconstructions_of(result)
+        gallery.tracks_left_out, gallery.states_left_out = total, len(states)
+        for state in states[: _MOST_SAVED if self._save else _MOST_STATES]:
+            self._add_state(state)
+            gallery.states_left_out -= 1
+            if gallery.length > _MOST_STATE_BYTES:
+                break
+        gallery.corner = [self._take(each) for each in corner_plots(result)]
+        if history := result.history:
+            draw = partial(panels.draw_convergence, history=history)
+            losses: Numbers = [
+                ("evaluations", [point.evaluations for point in history]),
+                ("best_loss", [point.best_loss for point in history]),
+            ]
+            description = "The best loss against evaluations"
+            gallery.convergence.append(self._panel("convergence", draw, description, losses))
+        # However many records are fitted, half the room is kept for those that are only scored.
+        most = _MOST_SAVED if self._save else _MOST_TRACKS
+        scored = {index for index, record in enumerate(data) if record.role == "validation"}
+        room = most - min(sum(len(data[i].outputs) for i in scored), most // 2)
+        fitted = islice(tracks_of(result, range(len(data) - len(scored))), room)
+        for track in islice(chain(fitted, tracks_of(result, scored)), most):
+            if gallery.tracks_left_out == total:
+                gallery.portraits = list(self._portraits(track))
+            self._add_track(track)
+            gallery.tracks_left_out -= 1
+            if gallery.length > _MOST_BYTES:
+                break
+        return gallery
+
+    def _add_track(self, track: Track) -> None:
+        result, gallery, name = self._result, self._gallery, track.name
+        own = partial(self._panel, of=(name, track.experiment), caption=track.caption)
+        whole = (-np.inf, np.inf)
+        draw = partial(panels.draw_fit, track=track)
+        legend = not gallery.fits or bool(track.marked.keys() - gallery.marks)
         gallery.marks.update(track.marked)
+        description = f"{name}, measured and fitted"
+        gallery.fits.append(own("fit", draw, description, _fit(track, whole), legend=legend))
+        if span := track.close_up():
+            draw, caption = partial(draw, span=span), f"{name}, close up"
+            numbers = _fit(track, span)
+            gallery.fits.append(
+                own("close-up", draw, f"Part of {name}", numbers, caption=caption, legend=False)
+            )
+        if track.residuals:
+            draw = partial(panels.draw_residuals, track=track)
+            numbers = _columns(residual=track.residuals, outlier=track.outlier_residuals)
+            gallery.residuals.append(
+                own("residuals", draw, f"The residuals of {name}", numbers, _LOW)
+            )
+            if len(gallery.spectra) < _MOST_SPECTRA and (spectrum := spectrum_of(track.residuals)):
+                draw = partial(draw_spectrum, name=name, spectrum=spectrum)
+                description = f"The spectrum of the residuals of {name}"
+                powers = zip(("frequency", "power"), spectrum, strict=True)
+                gallery.spectra.append(own("spectrum", draw, description, powers, _LOW))
+        if readings := readings_of(result, track.experiment, name):
+            draw = partial(draw_readings, name=name, readings=readings, span=span or whole)
+            description = f"{name}, before and after the instrument"
+            numbers = _columns(
+                **{k: v.between(*span or whole) for k, v in readings._asdict().items()}
+            )
+            gallery.instrument.append(own("instrument", draw, description, numbers))
+            draw = partial(draw_difference, name=name, readings=readings)
+            numbers = _columns(added=readings.added)
+            gallery.instrument.append(own("added", draw, f"What it added to {name}", numbers, _LOW))
+        if (held_out := result.forecast) and track.forecast:
+            gallery.diverged |= bool(np.isnan(track.forecast.values).any())
+            draw = partial(
+                panels.draw_forecast,
+                track=track,
+                forecast=track.forecast,
+                horizon=held_out.horizon,
+                useful=held_out.useful_horizon,
+            )
+            numbers = _columns(
+                track.forecast_band, measured=track.measured, forecast=track.forecast
+            )
+            description, legend = f"The forecast of {name}", not gallery.forecasts
+            gallery.forecasts.append(own("forecast", draw, description, numbers, legend=legend))
 
-    def forecast(axes: Axes, series: Series, held_out: Forecast) -> None:
-        panels.draw_forecast(axes, track, series, held_out.horizon, held_out.useful_horizon)
-        if not gallery.forecasts:
-            panels.add_legend(axes)
+    def _add_state(self, state: Reconstruction) -> None:
+        name, states = state.name, self._gallery.states
+        own = partial(self._panel, of=(name, state.experiment), caption=state.caption)
+        draw, series, band = partial(panels.draw_state, state=state), state.series, state.band
+        numbers = _columns(band, reconstructed=series)
+        states.append(own("state", draw, f"{name}, reconstructed", numbers, legend=not states))
+        if span := series.close_up():
+            draw, description = partial(draw, span=span), f"Part of {name}, reconstructed"
+            numbers = _columns(band.between(*span), reconstructed=series.between(*span))
+            caption = f"{name}, close up"
+            states.append(
+                own("state-close-up", draw, description, numbers, caption=caption, legend=False)
+            )
 
-    name, caption = track.name, track.caption
-    gallery.fits.append(take_picture(whole, _WIDE, f"{name}, measured and fitted", caption))
-    if span := track.close_up():
-        draw = partial(panels.draw_fit, track=track, span=span)
-        gallery.fits.append(take_picture(draw, _WIDE, f"Part of {name}", f"{name}, close up"))
-    if track.residuals:
-        draw = partial(panels.draw_residuals, track=track)
-        gallery.residuals.append(take_picture(draw, _LOW, f"The residuals of {name}", caption))
-        if len(gallery.spectra) < _MOST_SPECTRA and (spectrum := spectrum_of(track.residuals)):
-            draw = partial(draw_spectrum, name=name, spectrum=spectrum)
-            description = f"The spectrum of the residuals of {name}"
-            gallery.spectra.append(take_picture(draw, _LOW, description, caption))
-    if readings := readings_of(result, track.experiment, name):
-        span = track.close_up() or (-np.inf, np.inf)
-        draw = partial(draw_readings, name=name, readings=readings, span=span)
-        description = f"{name}, before and after the instrument"
-        gallery.instrument.append(take_picture(draw, _WIDE, description, caption))
-        draw = partial(draw_difference, name=name, readings=readings)
-        gallery.instrument.append(take_picture(draw, _LOW, f"What it added to {name}", caption))
-    if result.forecast and track.forecast:
-        gallery.diverged |= bool(np.isnan(track.forecast.values).any())
-        draw = partial(forecast, series=track.forecast, held_out=result.forecast)
-        gallery.forecasts.append(take_picture(draw, _WIDE, f"The forecast of {name}", caption))
+    def _portraits(self, track: Track) -> Iterator[Taken]:
+        if track.solution is None or len(track.solution.times) < 2:
+            return
+        states = dict(track.solution.states)
+        if len(states) == 1 and np.diff(track.solution.times).all():
+            [(name, values)] = states.items()
+            states[f"d{name}/dt"] = np.gradient(values, track.solution.times)
+        for across, up in combinations(islice(states.items(), _MOST_PORTRAITS), 2):
+            draw = partial(panels.draw_portrait, across=across, up=up)
+            stem, description = f"portrait-{across[0]}-{up[0]}", f"{up[0]} against {across[0]}"
+            yield self._panel(stem, draw, description, [across, up], _SQUARE)
 
+    def _panel(
+        self,
+        stem: str,
+        draw: Callable[[Axes], None],
+        description: str,
+        numbers: Numbers,
+        size: Size = _WIDE,
+        *,
+        of: tuple[str, int] | None = None,
+        caption: str = "",
+        legend: bool | None = None,
+    ) -> Taken:
+        """Of a series of an experiment. One that can have a `legend` always has if it is saved."""
 
-def _add_state(gallery: Gallery, state: Reconstruction) -> None:
-    def whole(axes: Axes) -> None:
-        panels.draw_state(axes, state)
-        if not gallery.states:
-            panels.add_legend(axes)
+        def explained(axes: Axes) -> None:
+            draw(axes)
+            if legend or (self._save and legend is not None):
+                panels.add_legend(axes)
 
-    name = state.name
-    gallery.states.append(take_picture(whole, _WIDE, f"{name}, reconstructed", state.caption))
-    if span := state.series.close_up():
-        draw = partial(panels.draw_state, state=state, span=span)
-        description = f"Part of {name}, reconstructed"
-        gallery.states.append(take_picture(draw, _WIDE, description, f"{name}, close up"))
-
-
-def _portraits(track: Track) -> list[Picture]:
-    if track.solution is None or len(track.solution.times) < 2:
-        return []
-    states = dict(track.solution.states)
-    if len(states) == 1 and np.diff(track.solution.times).all():
-        [(name, values)] = states.items()
-        states[f"d{name}/dt"] = np.gradient(values, track.solution.times)
-    pairs = combinations(islice(states.items(), _MOST_PORTRAITS), 2)
-    return [
-        take_picture(
-            partial(panels.draw_portrait, across=across, up=up),
-            _SQUARE,
-            f"{up[0]} against {across[0]}",
+        if of:
+            stem += f"-{of[0]}" + f"-{of[1] + 1}" * (len(self._result.resolved.data) > 1)
+        return self._take(
+            Picture(
+                stem, description, size, on_axes(explained), lambda: numbers, caption, "stacked"
+            )
         )
-        for across, up in pairs
-    ]
+
+    def _take(self, picture: Picture) -> Taken:
+        if self._save is None:
+            return take_picture(picture)
+        self._save(picture)
+        return Taken(picture.name, picture.description, picture.caption, picture.size)
+
+
+def _fit(track: Track, span: tuple[float, float]) -> Numbers:
+    series = {"measured": track.measured, "fitted": track.fit, **track.marked}
+    yield from _columns(**{name: each.between(*span) for name, each in series.items() if each})
+
+
+def _columns(band: Band | None = None, /, **series: Series | None) -> Numbers:
+    """A series at other times than the one before has its own column of them."""
+    times = None
+    for name, each in {**series, **(band._asdict() if band else {})}.items():
+        if each is not None:
+            if times is None or not np.array_equal(times, each.times):
+                yield ("t" if times is None else f"t_{name}"), each.times
+            yield name, each.values
+            times = each.times

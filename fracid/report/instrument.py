@@ -18,6 +18,10 @@ class Readings(NamedTuple):
     recorded: Series
     corrected: Series
 
+    @property
+    def added(self) -> Series:
+        return Series(self.recorded.times, self.recorded.values - self.corrected.values)
+
 
 def readings_of(result: FinishedFit, experiment: int, output: str) -> Readings | None:
     if experiment >= len(result.corrected) or output not in result.corrected[experiment].outputs:
@@ -37,9 +41,8 @@ def draw_readings(axes: Axes, name: str, readings: Readings, span: tuple[float, 
 
 
 def draw_difference(axes: Axes, name: str, readings: Readings) -> None:
-    (times, recorded), (_, corrected) = readings
     panels.style_axes(axes, "t", f"added to {name}")
-    panels.line(axes, Series(times, recorded - corrected), panels.MEASURED, "added", True)
+    panels.line(axes, readings.added, panels.MEASURED, "added", True)
 
 
 @np.errstate(all="ignore")

@@ -11,6 +11,7 @@ from fracid.display.summary import (
     estimate_rows,
     figure_rows,
     other_estimates,
+    so_far,
     split_message,
 )
 from fracid.display.text import figure, printable
@@ -56,8 +57,10 @@ def render(template: str, result: FinishedFit, **parts: Any) -> str:
         "other_estimates": [
             (title, list(estimate_rows(result, each))) for title, each in other_estimates(result)
         ],
+        "so_far": so_far(result),
         "verdict": order_verdict(result),
         "figure_rows": list(figure_rows(result)),
+        "own_pictures": [],
         "of_kind": kind_that_found(result).markup(result),
     }
     return _environment().get_template(template).render(shared | parts)

@@ -5,15 +5,20 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
 
 from fracid.display.summary import MOST_EXPERIMENTS
+from fracid.exhibits import Picture
 from fracid.finished_fit import FinishedFit
 from fracid.fitted_job import read_experiment
+from fracid.registry import kind_that_found
 from fracid.report import panels
+from fracid.report.pictures import inches
 from fracid.report.reconstructions import Reconstruction, reconstructions_of
 from fracid.report.tracks import tracks_of
 
 
 def draw_overview(result: FinishedFit, experiment: int | None) -> Figure:
     """A row for each measured series, then for each hidden state and forecast that has a band."""
+    if experiment is None and (own := kind_that_found(result).pictures(result)):
+        return _one_above_another(own)
     index = None if experiment is None else read_experiment(result, experiment)
     tracks = list(tracks_of(result, range(MOST_EXPERIMENTS) if index is None else [index]))
     states = [s for s in reconstructions_of(result) if s.hidden and index in (None, s.experiment)]
@@ -42,6 +47,15 @@ def draw_overview(result: FinishedFit, experiment: int | None) -> Figure:
         panels.add_title(axes, track.caption)
         if track is banded[0]:
             panels.add_legend(axes)
+    return figure
+
+
+def _one_above_another(pictures: list[Picture]) -> Figure:
+    widths, heights = zip(*(each.size for each in pictures), strict=True)
+    figure = pyplot.figure(figsize=inches((max(widths), sum(heights))), layout="constrained")
+    grid = figure.add_gridspec(len(pictures), height_ratios=heights)
+    for row, picture in enumerate(pictures):
+        picture.draw(figure.add_subfigure(grid[row]))
     return figure
 
 

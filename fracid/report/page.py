@@ -1,20 +1,21 @@
 """The report: one HTML page that needs no network and no script."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from fracid.display.summary import MOST_EXPERIMENTS, by_quantity
 from fracid.display.text import ORDER_DIGITS, figure
 from fracid.finished_fit import FinishedFit
-from fracid.fitted_job import fitted_job, quantities_of
+from fracid.fitted_job import all_quantities, fitted_job, has_fit, known_quantities
+from fracid.registry import kind_that_found
 from fracid.report.gallery import make_gallery
 from fracid.report.marks import OUTLIER_HEADINGS, outlier_rows
 from fracid.report.markup import render, typeset
-from fracid.report.pictures import data_url
+from fracid.report.pictures import data_url, take_picture
 from fracid.report.recipe import fingerprint, make_recipe, settings_used
 from fracid.report.wording import wording_of
-from fracid_identification.job.specification import Quantity, Range, Specification
+from fracid_identification.job.specification import Quantity, Range
 from fracid_identification.models.catalogue import find_template
 
 _MOST_DATA_BYTES = 350_000
@@ -24,12 +25,13 @@ _STRONGEST_PAIRS = 20
 
 def render_page(result: FinishedFit) -> str:
     job, fitted = result._job_with_samples(), fitted_job(result)
-    model = fitted.model
+    model, kind = fitted.model, kind_that_found(result)
     source = find_template(model.template) if model.template else model
     equations, outputs = source.equations, {**source.outputs, **model.outputs, **model.definitions}
     recipe = make_recipe(job, result.resolved.search.seed, _MOST_DATA_BYTES)
     downloads = {"job.toml": data_url("application/toml", recipe.job_file.encode())}
     downloads |= {n: data_url("text/csv", text.encode()) for n, text in recipe.data_files.items()}
+    bounds = {n: q for n, q in all_quantities(result).items() if isinstance(q, Range)}
     shown = slice(0 if len(job.data) > 1 else 1, None)  # One experiment needs no column.
     return render(
         "page.html",
@@ -39,10 +41,13 @@ def render_page(result: FinishedFit) -> str:
             for state, text in equations.items()
         ],
         outputs=[(name, typeset(text)) for name, text in outputs.items()],
-        known=list(_quantities(result.resolved, estimated=False)),
-        bounds=list(_quantities(result.resolved, estimated=True)),
+        known=list(_listed(known_quantities(result))),
+        bounds=list(_listed(bounds)),
         hidden=[s for s in equations if not any(s in record.outputs for record in job.data)],
         gallery=make_gallery(result),
+        own_pictures=list(map(take_picture, kind.pictures(result))),
+        has_fit=has_fit(result),
+        command=kind.command.name if job.analyze else "fit",
         outlier_headings=OUTLIER_HEADINGS[shown],
         outlier_rows=[row[shown] for row in outlier_rows(result)],
         **_correlations(result),
@@ -69,15 +74,7 @@ def _quantity(quantity: Quantity, digits: int = 6) -> str:
     return typeset(quantity) if isinstance(quantity, str) else figure(quantity, digits)
 
 
-def _quantities(job: Specification, *, estimated: bool) -> Iterator[tuple[str, str]]:
-    """The unknowns with their bounds, or the others with their values, named as estimates are."""
-    by_name = dict(
-        entry
-        for experiment in range(len(job.data))
-        for table in quantities_of(job, experiment).values()
-        for entry in table.values()
-    )
-    wanted = {name: q for name, q in by_name.items() if isinstance(q, Range) == estimated}
+def _listed(wanted: Mapping[str, Quantity]) -> Iterator[tuple[str, str]]:
     for name, (first, *others) in by_quantity(wanted).items():
         yield (
             (f"{name.partition(' ')[0]}, the first of many," if others else name),

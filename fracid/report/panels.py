@@ -1,6 +1,7 @@
 """Each kind of plot, drawn on axes that the caller supplies."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,9 +13,21 @@ from fracid.report.tracks import Track
 from fracid_identification.arrays import Floats
 from fracid_identification.results.result import Estimate, HistoryPoint
 
-MEASURED, FIT, _FORECAST = "#8b949e", "#1f5fa8", "#c2571a"
-_INK, _RULE, _SHADE = "#444c56", "#b6bec7", "#fbeee3"
+MEASURED, FIT, ACCENT = "#8b949e", "#1f5fa8", "#c2571a"
+INK, _RULE, _SHADE = "#444c56", "#b6bec7", "#fbeee3"
 _STATE_BAND, _FORECAST_BAND, _SHADE_UNDER_BAND = "#67a1dd", "#eb9f67", "#eceff2"
+DOTS = "#14365c"
+LEGEND_ABOVE: Mapping[str, Any] = {
+    "loc": "outside upper right",
+    "ncols": 7,
+    "frameon": False,
+    "fontsize": 9,
+    "labelcolor": INK,
+    "handlelength": 1.3,
+    "handletextpad": 0.5,
+    "columnspacing": 1.2,
+}
+"""For a figure's own."""
 _MARKS = {
     "outliers": ("x", "#cf222e", "outlier"),
     "below": ("v", "#7d4fc4", "below limit"),
@@ -46,7 +59,7 @@ def draw_fit(axes: Axes, track: Track, span: tuple[float, float] = (-np.inf, np.
 
 def draw_residuals(axes: Axes, track: Track) -> None:
     style_axes(axes, "t", f"residual of {track.name}")
-    axes.axhline(0, color=_INK, linewidth=0.7, zorder=3)
+    axes.axhline(0, color=INK, linewidth=0.7, zorder=3)
     if track.residuals:
         dots(axes, track.residuals, MEASURED, "residual")
     if track.outlier_residuals:
@@ -79,14 +92,14 @@ def draw_forecast(
     reach = (low - (high - low), high + (high - low))
     shown = forecast.between(release, end)
     far = np.clip(shown.values, 2 * reach[0] - high, 2 * reach[1] - low)
-    line(axes, Series(shown.times, far), _FORECAST, "forecast")
+    line(axes, Series(shown.times, far), ACCENT, "forecast")
     axes.set_ylim(*np.clip(axes.get_ylim(), *reach))
     if track.forecast_band:
         _band(axes, track.forecast_band.between(release, end), _FORECAST_BAND)
         axes.set_ylim(*np.clip(axes.get_ylim(), *reach))
     _marks(axes, track.marked, span)
     if useful is not None and release + useful <= end:
-        axes.axvline(release + useful, color=_INK, linewidth=0.8, linestyle="--")
+        axes.axvline(release + useful, color=INK, linewidth=0.8, linestyle="--")
 
 
 def _near_limits(track: Track, span: tuple[float, float]) -> Floats:
@@ -132,18 +145,8 @@ def draw_convergence(axes: Axes, history: Sequence[HistoryPoint]) -> None:
 
 def add_legend(axes: Axes) -> None:
     """Above the axes, where it hides no data."""
-    legend = axes.legend(
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-        ncols=5,
-        frameon=False,
-        fontsize=9,
-        labelcolor=_INK,
-        borderaxespad=0,
-        handlelength=1.3,
-        handletextpad=0.5,
-        columnspacing=1.2,
-    )
+    inside = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 5, "borderaxespad": 0}
+    legend = axes.legend(**{**LEGEND_ABOVE, **inside})
     for handle in legend.get_lines():
         handle.set(markersize=4, linewidth=1.5)
 
@@ -152,9 +155,9 @@ def draw_marginal(axes: Axes, name: str, draws: Floats, estimate: Estimate) -> N
     style_axes(axes, name, "")
     if np.ptp(draws) > _BINS * np.spacing(np.abs(draws).max()):
         axes.hist(draws, _BINS, histtype="stepfilled", color=_STATE_BAND)
-    axes.axvline(estimate.value, color=_FORECAST, linewidth=1.2)
+    axes.axvline(estimate.value, color=ACCENT, linewidth=1.2)
     for end in estimate.interval or ():
-        axes.axvline(end, color=_INK, linewidth=0.8, linestyle="--")
+        axes.axvline(end, color=INK, linewidth=0.8, linestyle="--")
     axes.set_xlim(*_view(draws, estimate.value))
     axes.tick_params(axis="y", left=False, labelleft=False)
     axes.spines["left"].set_visible(False)
@@ -165,7 +168,7 @@ def draw_joint(axes: Axes, pair: Mapping[str, tuple[Floats, float]]) -> None:
     across, up = pair.values()
     style_axes(axes, *pair)
     axes.plot(across[0], up[0], "o", color=FIT, markersize=1.6, markeredgewidth=0, alpha=0.25)
-    axes.plot(across[1], up[1], "+", color=_FORECAST, markersize=8)
+    axes.plot(across[1], up[1], "+", color=ACCENT, markersize=8)
     axes.set(xlim=_view(*across), ylim=_view(*up))
 
 
@@ -176,16 +179,16 @@ def _view(draws: Floats, value: float) -> tuple[float, float]:
 
 
 def add_title(axes: Axes, title: str) -> None:
-    axes.set_title(title, loc="left", color=_INK, size=10, parse_math=False, usetex=False)
+    axes.set_title(title, loc="left", color=INK, size=10, parse_math=False, usetex=False)
 
 
 def style_axes(axes: Axes, across: str, up: str) -> None:
     # Users' names are text, whatever dollars and underscores they hold.
     for set_label, label in ((axes.set_xlabel, across), (axes.set_ylabel, up)):
-        set_label(label, color=_INK, size=10, parse_math=False, usetex=False)
+        set_label(label, color=INK, size=10, parse_math=False, usetex=False)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(_RULE)
-    axes.tick_params(which="both", color=_RULE, labelcolor=_INK, labelsize=9)
+    axes.tick_params(which="both", color=_RULE, labelcolor=INK, labelsize=9)
     axes.ticklabel_format(scilimits=(-3, 5))
     axes.locator_params(steps=[1, 2, 5, 10])
     axes.margins(x=0.015, y=0.08)

@@ -38,7 +38,7 @@ def make_recipe(job: Specification, seed: int | None, most_bytes: int) -> Recipe
     del document["data"]
     options = {name: document.pop(name) for name in OPTION_SECTIONS}
     data = [_section(record, name) for record, name in zip(job.data, names, strict=True)]
-    document = {"name": job.name, **document, "data": data, **options}
+    document = {"name": job.name, **document, "data": data or None, **options}
     files = {}
     values = sum(len(record.times) * (1 + len(_columns(record))) for record in job.data)
     if values * _LEAST_BYTES_PER_VALUE <= most_bytes and len(job.data) <= _MOST_FILES:
@@ -100,6 +100,8 @@ def as_keys(value: Any) -> Any:
         return {key: as_keys(getattr(value, key)) for key in keys}
     if isinstance(value, Mapping):
         return {key: as_keys(entry) for key, entry in value.items()}
+    if isinstance(value, tuple) and any(map(is_dataclass, value)):
+        return list(map(as_keys, value))
     return value
 
 

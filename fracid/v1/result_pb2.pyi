@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from fracid.v1 import behaviour_pb2 as _behaviour_pb2
 from fracid.v1 import specification_pb2 as _specification_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -78,6 +79,19 @@ class Result(_message.Message):
     INSTRUMENT_TEST_FIELD_NUMBER: _builtins.int
     MISFIT_FIELD_NUMBER: _builtins.int
     CORRECTED_FIELD_NUMBER: _builtins.int
+    EQUILIBRIA_FIELD_NUMBER: _builtins.int
+    REGIME_FIELD_NUMBER: _builtins.int
+    LYAPUNOV_FIELD_NUMBER: _builtins.int
+    ZERO_ONE_TEST_FIELD_NUMBER: _builtins.int
+    CHAOS_PROBABILITY_FIELD_NUMBER: _builtins.int
+    BIFURCATION_FIELD_NUMBER: _builtins.int
+    REGIME_MAP_FIELD_NUMBER: _builtins.int
+    POINCARE_SECTION_FIELD_NUMBER: _builtins.int
+    RETURN_MAP_FIELD_NUMBER: _builtins.int
+    ATTRACTORS_FIELD_NUMBER: _builtins.int
+    BASINS_FIELD_NUMBER: _builtins.int
+    ORBIT_FIELD_NUMBER: _builtins.int
+    PART_FIELD_NUMBER: _builtins.int
     sum_of_squares: _builtins.float
     """The unweighted sum of squared residuals of the objective used."""
     evaluations: _builtins.int
@@ -96,6 +110,16 @@ class Result(_message.Message):
     """How many measured values the likelihood covers; unset in results of the first release."""
     objective_name: _builtins.str
     """The objective used, if the enum has no number for it: "filter". Otherwise empty."""
+    regime: _builtins.str
+    """"equilibrium", "periodic", "quasiperiodic", "chaotic", "hyperchaotic", "diverges" or
+    "undecided".
+    """
+    zero_one_test: _builtins.float
+    """The 0-1 test's statistic: near 1 for chaos, and near 0 for regular motion."""
+    chaos_probability: _builtins.float
+    """The share of the fit's draws that are chaotic."""
+    part: _builtins.bytes
+    """All that one part of an analysis returns to the whole. No caller sees it."""
     @_builtins.property
     def estimates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Estimate]:
         """One per unknown: parameters, then orders, then initial values and slopes."""
@@ -200,6 +224,44 @@ class Result(_message.Message):
         outputs. Full view only.
         """
 
+    @_builtins.property
+    def equilibria(self) -> _containers.RepeatedCompositeFieldContainer[_behaviour_pb2.Equilibrium]:
+        """From an analysis, as all that follows is."""
+
+    @_builtins.property
+    def lyapunov(self) -> _behaviour_pb2.Lyapunov:
+        """Unset if the solution diverges before they can be measured."""
+
+    @_builtins.property
+    def bifurcation(self) -> _behaviour_pb2.Bifurcation:
+        """Set if the job has a sweep."""
+
+    @_builtins.property
+    def regime_map(self) -> _behaviour_pb2.RegimeMap:
+        """Set if the job asks for it."""
+
+    @_builtins.property
+    def poincare_section(self) -> _behaviour_pb2.PoincareSection:
+        """Set if the solution goes on oscillating."""
+
+    @_builtins.property
+    def return_map(self) -> _behaviour_pb2.ReturnMap:
+        """Likewise."""
+
+    @_builtins.property
+    def attractors(self) -> _containers.RepeatedCompositeFieldContainer[_behaviour_pb2.Attractor]:
+        """Those that were reached from many starts; the first from the model's own, if it has one."""
+
+    @_builtins.property
+    def basins(self) -> _behaviour_pb2.Basins:
+        """Set if attractors coexist, or the job asks for them."""
+
+    @_builtins.property
+    def orbit(self) -> Global___Trajectory:
+        """A stretch of the attractor; or of the way there, if that is a point or there is none. Full
+        view only.
+        """
+
     def __init__(
         self,
         *,
@@ -236,31 +298,56 @@ class Result(_message.Message):
         instrument_test: Global___InstrumentTest | None = ...,
         misfit: Global___Misfit | None = ...,
         corrected: _abc.Iterable[Global___Trajectory] | None = ...,
+        equilibria: _abc.Iterable[_behaviour_pb2.Equilibrium] | None = ...,
+        regime: _builtins.str = ...,
+        lyapunov: _behaviour_pb2.Lyapunov | None = ...,
+        zero_one_test: _builtins.float | None = ...,
+        chaos_probability: _builtins.float | None = ...,
+        bifurcation: _behaviour_pb2.Bifurcation | None = ...,
+        regime_map: _behaviour_pb2.RegimeMap | None = ...,
+        poincare_section: _behaviour_pb2.PoincareSection | None = ...,
+        return_map: _behaviour_pb2.ReturnMap | None = ...,
+        attractors: _abc.Iterable[_behaviour_pb2.Attractor] | None = ...,
+        basins: _behaviour_pb2.Basins | None = ...,
+        orbit: Global___Trajectory | None = ...,
+        part: _builtins.bytes | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "instrument_test", b"instrument_test", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "order_test", b"order_test", "posterior", b"posterior", "resolved", b"resolved", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "instrument_test", b"instrument_test", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "orbit", b"orbit", "order_test", b"order_test", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "zero_one_test", b"zero_one_test"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_lyapunov_exponent", b"_lyapunov_exponent", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "aic", b"aic", "bic", b"bic", "corrected", b"corrected", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "instrument_test", b"instrument_test", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "outliers", b"outliers", "posterior", b"posterior", "ranking", b"ranking", "resolved", b"resolved", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "validation", b"validation", "version", b"version", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "attractors", b"attractors", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "corrected", b"corrected", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "equilibria", b"equilibria", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "instrument_test", b"instrument_test", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "orbit", b"orbit", "order_test", b"order_test", "outliers", b"outliers", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "ranking", b"ranking", "regime", b"regime", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "validation", b"validation", "version", b"version", "warnings", b"warnings", "zero_one_test", b"zero_one_test"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aic: _TypeAlias = _typing.Literal["aic"]  # noqa: Y015
     _WhichOneofArgType__aic: _TypeAlias = _typing.Literal["_aic", b"_aic"]  # noqa: Y015
     _WhichOneofReturnType__bic: _TypeAlias = _typing.Literal["bic"]  # noqa: Y015
     _WhichOneofArgType__bic: _TypeAlias = _typing.Literal["_bic", b"_bic"]  # noqa: Y015
+    _WhichOneofReturnType__chaos_probability: _TypeAlias = _typing.Literal["chaos_probability"]  # noqa: Y015
+    _WhichOneofArgType__chaos_probability: _TypeAlias = _typing.Literal["_chaos_probability", b"_chaos_probability"]  # noqa: Y015
     _WhichOneofReturnType__lyapunov_exponent: _TypeAlias = _typing.Literal["lyapunov_exponent"]  # noqa: Y015
     _WhichOneofArgType__lyapunov_exponent: _TypeAlias = _typing.Literal["_lyapunov_exponent", b"_lyapunov_exponent"]  # noqa: Y015
+    _WhichOneofReturnType__part: _TypeAlias = _typing.Literal["part"]  # noqa: Y015
+    _WhichOneofArgType__part: _TypeAlias = _typing.Literal["_part", b"_part"]  # noqa: Y015
     _WhichOneofReturnType__scored_samples: _TypeAlias = _typing.Literal["scored_samples"]  # noqa: Y015
     _WhichOneofArgType__scored_samples: _TypeAlias = _typing.Literal["_scored_samples", b"_scored_samples"]  # noqa: Y015
     _WhichOneofReturnType__sum_of_squares: _TypeAlias = _typing.Literal["sum_of_squares"]  # noqa: Y015
     _WhichOneofArgType__sum_of_squares: _TypeAlias = _typing.Literal["_sum_of_squares", b"_sum_of_squares"]  # noqa: Y015
+    _WhichOneofReturnType__zero_one_test: _TypeAlias = _typing.Literal["zero_one_test"]  # noqa: Y015
+    _WhichOneofArgType__zero_one_test: _TypeAlias = _typing.Literal["_zero_one_test", b"_zero_one_test"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__aic) -> _WhichOneofReturnType__aic | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bic) -> _WhichOneofReturnType__bic | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__chaos_probability) -> _WhichOneofReturnType__chaos_probability | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lyapunov_exponent) -> _WhichOneofReturnType__lyapunov_exponent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__part) -> _WhichOneofReturnType__part | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__scored_samples) -> _WhichOneofReturnType__scored_samples | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__sum_of_squares) -> _WhichOneofReturnType__sum_of_squares | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__zero_one_test) -> _WhichOneofReturnType__zero_one_test | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
 
@@ -1058,8 +1145,8 @@ class Warning(_message.Message):
     """NOT_IDENTIFIABLE, AT_BOUND, NOT_CONVERGED, STEP_TOO_COARSE, CORRELATED_RESIDUALS,
     POOR_FORECAST, ORDER_NOT_ESTABLISHED, MODEL_MISMATCH, START_ASSUMED, INPUT_FILLED,
     SIGMA_TOO_SMALL, SIGMA_TOO_LARGE, PRIOR_CONFLICT, POOR_SAMPLING, METHOD_LIMITED, COUNT_DATA,
-    CENSORED_DROPPED, INSTRUMENT_EFFECT or MASS_NOT_CONSERVED. Codes are stable; later versions may
-    add more.
+    CENSORED_DROPPED, INSTRUMENT_EFFECT or MASS_NOT_CONSERVED; from an analysis REGIME_UNCERTAIN,
+    EQUILIBRIA_INCOMPLETE or FIT_IN_DOUBT. Codes are stable; later versions may add more.
     """
     message: _builtins.str
     """What was seen and what to do about it."""

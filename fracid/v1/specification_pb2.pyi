@@ -335,6 +335,7 @@ class JobSpec(_message.Message):
     DISCOVER_FIELD_NUMBER: _builtins.int
     CANDIDATES_FIELD_NUMBER: _builtins.int
     INSTRUMENT_FIELD_NUMBER: _builtins.int
+    ANALYZE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people; it need not be unique."""
     @_builtins.property
@@ -389,6 +390,10 @@ class JobSpec(_message.Message):
     def instrument(self) -> _containers.MessageMap[_builtins.str, Global___Instrument]:
         """What stands between each measured output and its samples."""
 
+    @_builtins.property
+    def analyze(self) -> Global___AnalyzeOptions:
+        """Makes the job an analysis of the model's behaviour. A job with unknowns is fitted first."""
+
     def __init__(
         self,
         *,
@@ -405,14 +410,340 @@ class JobSpec(_message.Message):
         discover: Global___DiscoverOptions | None = ...,
         candidates: _abc.Iterable[Global___JobSpec] | None = ...,
         instrument: _abc.Mapping[_builtins.str, Global___Instrument] | None = ...,
+        analyze: Global___AnalyzeOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["discover", b"discover", "fit", b"fit", "model", b"model", "search", b"search", "solver", b"solver"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["analyze", b"analyze", "discover", b"discover", "fit", b"fit", "model", b"model", "search", b"search", "solver", b"solver"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidates", b"candidates", "data", b"data", "discover", b"discover", "fit", b"fit", "initial", b"initial", "initial_slope", b"initial_slope", "instrument", b"instrument", "model", b"model", "name", b"name", "orders", b"orders", "parameters", b"parameters", "search", b"search", "solver", b"solver"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["analyze", b"analyze", "candidates", b"candidates", "data", b"data", "discover", b"discover", "fit", b"fit", "initial", b"initial", "initial_slope", b"initial_slope", "instrument", b"instrument", "model", b"model", "name", b"name", "orders", b"orders", "parameters", b"parameters", "search", b"search", "solver", b"solver"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___JobSpec: _TypeAlias = JobSpec  # noqa: Y015
+
+@_typing.final
+class AnalyzeOptions(_message.Message):
+    """What to find out about a model's behaviour, beyond its equilibria and its regime."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class RegionEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___Span: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___Span | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class InputsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    SWEEP_FIELD_NUMBER: _builtins.int
+    REGIME_MAP_FIELD_NUMBER: _builtins.int
+    SECTION_FIELD_NUMBER: _builtins.int
+    BASINS_FIELD_NUMBER: _builtins.int
+    ATTRACTORS_FIELD_NUMBER: _builtins.int
+    REGION_FIELD_NUMBER: _builtins.int
+    UNTIL_FIELD_NUMBER: _builtins.int
+    TRANSIENT_FIELD_NUMBER: _builtins.int
+    FIT_FIELD_NUMBER: _builtins.int
+    PART_FIELD_NUMBER: _builtins.int
+    INPUTS_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    attractors: _builtins.bool
+    """Whether other starts are tried, in search of other attractors. Default: true."""
+    until: _builtins.float
+    """The last time of each solution. Default: some hundreds of periods."""
+    transient: _builtins.float
+    """The share of each solution that is discarded. Default: 0.25."""
+    part: _builtins.bytes
+    """Set in the jobs that an analysis makes of its own work. SubmitJob refuses it."""
+    start: _builtins.float
+    """The first time, which matters only to equations that hold the time."""
+    @_builtins.property
+    def sweep(self) -> Global___Sweep:
+        """Asks for a bifurcation diagram."""
+
+    @_builtins.property
+    def regime_map(self) -> _containers.RepeatedCompositeFieldContainer[Global___Sweep]:
+        """Two, across and up, ask for a map of the regimes."""
+
+    @_builtins.property
+    def section(self) -> Global___Section:
+        """Default: once in each period of a drive, or else where a state rises through its mean."""
+
+    @_builtins.property
+    def basins(self) -> _containers.RepeatedCompositeFieldContainer[Global___Sweep]:
+        """Two, of initial values. By default basins are drawn where attractors are found to coexist."""
+
+    @_builtins.property
+    def region(self) -> _containers.MessageMap[_builtins.str, Global___Span]:
+        """By state: where equilibria are sought. Default: a hundred times as far as the solution goes."""
+
+    @_builtins.property
+    def fit(self) -> Global___Origin:
+        """The fit whose model this is."""
+
+    @_builtins.property
+    def inputs(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """The level at which each input is held. Default: its mean in the first experiment."""
+
+    def __init__(
+        self,
+        *,
+        sweep: Global___Sweep | None = ...,
+        regime_map: _abc.Iterable[Global___Sweep] | None = ...,
+        section: Global___Section | None = ...,
+        basins: _abc.Iterable[Global___Sweep] | None = ...,
+        attractors: _builtins.bool | None = ...,
+        region: _abc.Mapping[_builtins.str, Global___Span] | None = ...,
+        until: _builtins.float | None = ...,
+        transient: _builtins.float | None = ...,
+        fit: Global___Origin | None = ...,
+        part: _builtins.bytes | None = ...,
+        inputs: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        start: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_attractors", b"_attractors", "_part", b"_part", "_start", b"_start", "_transient", b"_transient", "_until", b"_until", "attractors", b"attractors", "fit", b"fit", "part", b"part", "section", b"section", "start", b"start", "sweep", b"sweep", "transient", b"transient", "until", b"until"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attractors", b"_attractors", "_part", b"_part", "_start", b"_start", "_transient", b"_transient", "_until", b"_until", "attractors", b"attractors", "basins", b"basins", "fit", b"fit", "inputs", b"inputs", "part", b"part", "regime_map", b"regime_map", "region", b"region", "section", b"section", "start", b"start", "sweep", b"sweep", "transient", b"transient", "until", b"until"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__attractors: _TypeAlias = _typing.Literal["attractors"]  # noqa: Y015
+    _WhichOneofArgType__attractors: _TypeAlias = _typing.Literal["_attractors", b"_attractors"]  # noqa: Y015
+    _WhichOneofReturnType__part: _TypeAlias = _typing.Literal["part"]  # noqa: Y015
+    _WhichOneofArgType__part: _TypeAlias = _typing.Literal["_part", b"_part"]  # noqa: Y015
+    _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
+    _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015
+    _WhichOneofReturnType__transient: _TypeAlias = _typing.Literal["transient"]  # noqa: Y015
+    _WhichOneofArgType__transient: _TypeAlias = _typing.Literal["_transient", b"_transient"]  # noqa: Y015
+    _WhichOneofReturnType__until: _TypeAlias = _typing.Literal["until"]  # noqa: Y015
+    _WhichOneofArgType__until: _TypeAlias = _typing.Literal["_until", b"_until"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__attractors) -> _WhichOneofReturnType__attractors | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__part) -> _WhichOneofReturnType__part | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start) -> _WhichOneofReturnType__start | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__transient) -> _WhichOneofReturnType__transient | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__until) -> _WhichOneofReturnType__until | None: ...
+
+Global___AnalyzeOptions: _TypeAlias = AnalyzeOptions  # noqa: Y015
+
+@_typing.final
+class Sweep(_message.Message):
+    """Evenly spaced values of one quantity."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARAMETER_FIELD_NUMBER: _builtins.int
+    RANGE_FIELD_NUMBER: _builtins.int
+    POINTS_FIELD_NUMBER: _builtins.int
+    OUTPUT_FIELD_NUMBER: _builtins.int
+    SCALE_FIELD_NUMBER: _builtins.int
+    parameter: _builtins.str
+    """A parameter's name, order.x or initial.x for the state x, or "order" for all orders."""
+    points: _builtins.int
+    """Default: 400 for a diagram, and 64 along a side of a map."""
+    output: _builtins.str
+    """For a bifurcation diagram: the state or output whose maxima are drawn."""
+    scale: Global___Scale.ValueType
+    """Default: linear."""
+    @_builtins.property
+    def range(self) -> Global___Span:
+        """The first and the last value."""
+
+    def __init__(
+        self,
+        *,
+        parameter: _builtins.str = ...,
+        range: Global___Span | None = ...,
+        points: _builtins.int | None = ...,
+        output: _builtins.str = ...,
+        scale: Global___Scale.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_points", b"_points", "points", b"points", "range", b"range"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_points", b"_points", "output", b"output", "parameter", b"parameter", "points", b"points", "range", b"range", "scale", b"scale"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__points: _TypeAlias = _typing.Literal["points"]  # noqa: Y015
+    _WhichOneofArgType__points: _TypeAlias = _typing.Literal["_points", b"_points"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__points) -> _WhichOneofReturnType__points | None: ...
+
+Global___Sweep: _TypeAlias = Sweep  # noqa: Y015
+
+@_typing.final
+class Span(_message.Message):
+    """From one number to a larger one."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOWER_FIELD_NUMBER: _builtins.int
+    UPPER_FIELD_NUMBER: _builtins.int
+    lower: _builtins.float
+    """The smaller."""
+    upper: _builtins.float
+    """The larger."""
+    def __init__(
+        self,
+        *,
+        lower: _builtins.float = ...,
+        upper: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lower", b"lower", "upper", b"upper"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Span: _TypeAlias = Span  # noqa: Y015
+
+@_typing.final
+class Section(_message.Message):
+    """A Poincare section. Give a state, or else a period."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATE_FIELD_NUMBER: _builtins.int
+    LEVEL_FIELD_NUMBER: _builtins.int
+    PERIOD_FIELD_NUMBER: _builtins.int
+    state: _builtins.str
+    """The one that rises through the level."""
+    level: _builtins.float
+    """Default: the state's mean."""
+    period: _builtins.float
+    """The time between two points of a stroboscopic section."""
+    def __init__(
+        self,
+        *,
+        state: _builtins.str = ...,
+        level: _builtins.float | None = ...,
+        period: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_level", b"_level", "_period", b"_period", "level", b"level", "period", b"period"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_level", b"_level", "_period", b"_period", "level", b"level", "period", b"period", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__level: _TypeAlias = _typing.Literal["level"]  # noqa: Y015
+    _WhichOneofArgType__level: _TypeAlias = _typing.Literal["_level", b"_level"]  # noqa: Y015
+    _WhichOneofReturnType__period: _TypeAlias = _typing.Literal["period"]  # noqa: Y015
+    _WhichOneofArgType__period: _TypeAlias = _typing.Literal["_period", b"_period"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__level) -> _WhichOneofReturnType__level | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__period) -> _WhichOneofReturnType__period | None: ...
+
+Global___Section: _TypeAlias = Section  # noqa: Y015
+
+@_typing.final
+class Origin(_message.Message):
+    """The fit whose model is analysed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    JOB_FIELD_NUMBER: _builtins.int
+    EXPERIMENT_FIELD_NUMBER: _builtins.int
+    ESTIMATES_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    job: _builtins.str
+    """Its id. In a job that has no model, the server fills in all the rest from it."""
+    experiment: _builtins.int
+    """Whose start and own parameters are taken, counted from 0."""
+    @_builtins.property
+    def estimates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Uncertain]:
+        """By the names that a sweep has for them."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The codes of its warnings."""
+
+    def __init__(
+        self,
+        *,
+        job: _builtins.str = ...,
+        experiment: _builtins.int | None = ...,
+        estimates: _abc.Iterable[Global___Uncertain] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_experiment", b"_experiment", "experiment", b"experiment"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_experiment", b"_experiment", "estimates", b"estimates", "experiment", b"experiment", "job", b"job", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__experiment: _TypeAlias = _typing.Literal["experiment"]  # noqa: Y015
+    _WhichOneofArgType__experiment: _TypeAlias = _typing.Literal["_experiment", b"_experiment"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__experiment) -> _WhichOneofReturnType__experiment | None: ...
+
+Global___Origin: _TypeAlias = Origin  # noqa: Y015
+
+@_typing.final
+class Uncertain(_message.Message):
+    """What a fit knows of one quantity, beside its value."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    STD_ERROR_FIELD_NUMBER: _builtins.int
+    INTERVAL_FIELD_NUMBER: _builtins.int
+    DRAWS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The quantity."""
+    std_error: _builtins.float
+    """Its standard error."""
+    @_builtins.property
+    def interval(self) -> Global___Span:
+        """Its 95% interval."""
+
+    @_builtins.property
+    def draws(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Joint with those of the others; none if the fit did not determine it."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        std_error: _builtins.float | None = ...,
+        interval: Global___Span | None = ...,
+        draws: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_std_error", b"_std_error", "interval", b"interval", "std_error", b"std_error"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_std_error", b"_std_error", "draws", b"draws", "interval", b"interval", "name", b"name", "std_error", b"std_error"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__std_error: _TypeAlias = _typing.Literal["std_error"]  # noqa: Y015
+    _WhichOneofArgType__std_error: _TypeAlias = _typing.Literal["_std_error", b"_std_error"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__std_error) -> _WhichOneofReturnType__std_error | None: ...
+
+Global___Uncertain: _TypeAlias = Uncertain  # noqa: Y015
 
 @_typing.final
 class Instrument(_message.Message):

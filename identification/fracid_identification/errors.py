@@ -23,6 +23,10 @@ class InputError(FracidError, ValueError):
         return f"{self.field}: {self.reason}" if self.field else self.reason
 
 
+class NothingToFitError(InputError):
+    """Every quantity of a job is known."""
+
+
 class FitError(FracidError, RuntimeError):
     """A valid job could not be fitted or solved; the message says what to change."""
 

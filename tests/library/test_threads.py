@@ -14,6 +14,7 @@ import scipy.linalg  # noqa: F401 - its BLAS is among those counted
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import fracid
+from fracid.exhibits import Picture
 from fracid.report.pictures import take_picture
 
 PATIENCE = 120
@@ -64,5 +65,8 @@ def test_overlapping_fits_hold_one_blas_thread_and_then_restore_the_rest():
 def test_overlapping_reports_restore_the_style_and_the_warning_filters():
     with matplotlib.rc_context({"lines.linewidth": 7}):
         filters = list(warnings.filters)
-        overlap(lambda pause: take_picture(lambda _: pause(), (200, 200), ""), patience=0.3)
+        overlap(
+            lambda pause: take_picture(Picture("", "", (200, 200), lambda _: pause(), list)),
+            patience=0.3,
+        )
         assert (matplotlib.rcParams["lines.linewidth"], warnings.filters) == (7, filters)

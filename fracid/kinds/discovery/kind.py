@@ -12,6 +12,7 @@ from fracid.kind import Command, JobKind, Markup, Read, Sequel
 from fracid_identification.errors import InputError
 
 if TYPE_CHECKING:
+    from fracid.exhibits import Table
     from fracid.finished_fit import State
     from fracid.kinds.discovery.section import Library
     from fracid.v1.specification_pb2 import JobSpec
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
     from fracid_identification.job.specification import Specification
     from fracid_identification.limits import Limits
     from fracid_identification.results.controls import Controls
+    from fracid_identification.results.parts import FitAll
     from fracid_identification.results.result import Result
-    from fracid_identification.selection.fitting import FitAll
 
 _MOST_TERMS = 10_000
 """Far more than a library may hold, which the discovery itself then checks."""
@@ -119,6 +120,11 @@ class Discover(JobKind):
         from fracid.kinds.discovery.views import text_blocks
 
         return text_blocks(result, width)
+
+    def tables(self, result: Result) -> list[Table]:
+        from fracid.kinds.discovery.views import tables
+
+        return tables(result)
 
     def markup(self, result: Result) -> Markup:
         from fracid.kinds.discovery.views import equation_rows, tables

@@ -92,7 +92,8 @@ def _read_discovery(
     for record in records:
         _require(record, "columns", states, record.first.outputs)
         _require(record, "inputs", inputs, record.first.inputs)
-    return replace(spec, discover=DiscoverOptions(states=states, **keys)), records
+    # An [analyze] is for the job that --write saves.
+    return replace(spec, discover=DiscoverOptions(states=states, **keys), analyze=None), records
 
 
 def _check_names(names: tuple[str, ...], field: str) -> None:

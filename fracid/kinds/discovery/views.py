@@ -1,9 +1,9 @@
 """What a discovery found, as rows: the equations, how sure each term is, and the runners-up."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from fracid.display.text import ABSENT, ORDER_DIGITS, columns, figure
+from fracid.display.text import ABSENT, ORDER_DIGITS, columns, figure, tabulated
+from fracid.exhibits import Table
 from fracid_identification.job.specification import Range
 from fracid_identification.results.result import Result
 
@@ -13,25 +13,18 @@ _LEAST_PROBABILITY = 1e-3
 """A probability nearer to 0 or 1 rests on more than an approximate criterion can tell."""
 
 
-class Findings(NamedTuple):
-    headings: tuple[str, ...]
-    rows: list[tuple[str, ...]]
-    figures: tuple[int, ...]
-    """The columns that text aligns to the right."""
-
-
 def text_blocks(result: Result, width: int) -> list[str]:
     equations = [(f"D^{order} {state}", "=", text) for state, order, text in equation_rows(result)]
     return [
         columns(equations, width=width),
-        *(columns([headings, *rows], right=right) for headings, rows, right in tables(result)),
+        *(tabulated(table) for table in tables(result)),
     ]
 
 
-def tables(result: Result) -> list[Findings]:
+def tables(result: Result) -> list[Table]:
     found = (
-        Findings(TERM_HEADINGS, list(term_rows(result)), (2,)),
-        Findings(RUNNER_UP_HEADINGS, list(runner_up_rows(result)), (1, 2)),
+        Table("The terms", TERM_HEADINGS, list(term_rows(result)), (2,)),
+        Table("The runners-up", RUNNER_UP_HEADINGS, list(runner_up_rows(result)), (1, 2)),
     )
     return [each for each in found if each.rows]
 

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from fracid_identification.job.specification import Specification
     from fracid_identification.limits import Limits
     from fracid_identification.results.controls import Controls
+    from fracid_identification.results.parts import FitAll
     from fracid_identification.results.result import Result
-    from fracid_identification.selection.fitting import FitAll
 
 
 class Fit(JobKind):

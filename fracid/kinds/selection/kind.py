@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING
 from fracid.kind import Command, JobKind, Markup, Read
 
 if TYPE_CHECKING:
+    from fracid.exhibits import Table
     from fracid.finished_fit import State
     from fracid.v1.specification_pb2 import JobSpec
     from fracid_identification.job.specification import Specification
     from fracid_identification.limits import Limits
     from fracid_identification.results.controls import Controls
+    from fracid_identification.results.parts import FitAll
     from fracid_identification.results.result import Result
-    from fracid_identification.selection.fitting import FitAll
     from fracid_identification.selection.resolve import Selection
 
 
@@ -83,11 +84,13 @@ class Select(JobKind):
 
         return text_blocks(result, width)
 
-    def markup(self, result: Result) -> Markup:
-        from fracid.kinds.selection.views import RANKING_HEADINGS, ranking_rows
+    def tables(self, result: Result) -> list[Table]:
+        from fracid.kinds.selection.views import ranking_table
 
-        own = {"headings": RANKING_HEADINGS, "rows": list(ranking_rows(result))}
-        return Markup("selection/ranking.html", own)
+        return [ranking_table(result)]
+
+    def markup(self, result: Result) -> Markup:
+        return Markup("selection/ranking.html", self.tables(result)[0]._asdict())
 
 
 def _seeded(spec: Specification, seed: int | None) -> Specification:

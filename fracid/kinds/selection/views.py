@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from fracid.display.text import ABSENT, columns, figure
+from fracid.display.text import ABSENT, columns, figure, tabulated
+from fracid.exhibits import Table
 from fracid_identification.results.result import Ranked, Result
 
 RANKING_HEADINGS = ("model", "BIC", "behind", "weight", "unknowns", "held-out RMSE", "remarks")
@@ -10,8 +11,12 @@ _DIGITS = 3
 
 
 def text_blocks(result: Result, width: int) -> list[str]:
-    table = columns([RANKING_HEADINGS, *ranking_rows(result)], right=(1, 2, 3, 4), width=width)
+    table = tabulated(ranking_table(result), width)
     return [table, columns([(f"The fit of {result.ranking[0].name}:",)], width=width)]
+
+
+def ranking_table(result: Result) -> Table:
+    return Table("The ranking", RANKING_HEADINGS, list(ranking_rows(result)), (1, 2, 3, 4))
 
 
 def ranking_rows(result: Result) -> Iterator[tuple[str, ...]]:

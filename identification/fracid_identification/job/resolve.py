@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fracid_identification.errors import InputError, experiment_field
+from fracid_identification.errors import InputError, NothingToFitError, experiment_field
 from fracid_identification.job import scales
 from fracid_identification.job.checking.bayesian import check_sampling
 from fracid_identification.job.checking.checks import (
@@ -172,7 +172,7 @@ def _resolve(
 
 def _check_counts(unknowns: int, values: int) -> None:
     if not unknowns:
-        raise InputError(
+        raise NothingToFitError(
             "parameters", "everything is fixed; give bounds for what to estimate, or simulate"
         )
     if values < unknowns:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from fracid_identification.job.declarations import Bits, Positive, StandIn, Within
+from fracid_identification.job.declarations import Bits, Bulky, Positive, StandIn, Within
 from fracid_identification.models.system import Model as Model
 
 if TYPE_CHECKING:  # A client that only reads a status starts without NumPy.
@@ -236,6 +236,79 @@ class DiscoverOptions:
 
 
 @dataclass(frozen=True)
+class Sweep:
+    """Evenly spaced values of one quantity."""
+
+    parameter: str
+    """A parameter's name, `order.x` or `initial.x` for the state x, or `order` for all orders."""
+    range: tuple[float, float]
+    points: Annotated[int | None, Bits(32)] = None
+    output: str = ""
+    """For a bifurcation diagram: the state or output whose maxima are drawn."""
+    scale: Scale = "linear"
+
+
+@dataclass(frozen=True)
+class Section:
+    """A Poincare section: where a state rises through a level, or else once in each period."""
+
+    state: str = ""
+    level: float | None = None
+    period: Annotated[float | None, Positive()] = None
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """What a fit knows of one quantity, beside its value."""
+
+    std_error: float | None = None
+    interval: tuple[float, float] | None = None
+    draws: Bulky[tuple[float, ...]] = ()
+    """Joint with those of the others; none if the fit did not determine it."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The fit whose model is analysed."""
+
+    job: str = ""
+    """Its id. In a job that has no model, a server fills in all the rest from it."""
+    experiment: Annotated[int | None, Bits(32)] = None
+    """Whose start and own parameters are taken, counted from 0."""
+    estimates: Mapping[str, Uncertain] = field(default_factory=dict)
+    """By the names that a sweep has for them."""
+    warnings: tuple[str, ...] = ()
+    """Its codes."""
+
+
+@dataclass(frozen=True)
+class AnalyzeOptions:
+    """What to find out about a model's behaviour, beyond its equilibria and its regime."""
+
+    sweep: Sweep | None = None
+    regime_map: tuple[Sweep, ...] = ()
+    """Two, across and up."""
+    section: Section | None = None
+    basins: tuple[Sweep, ...] = ()
+    """Two, of initial values. By default they are drawn where attractors are found to coexist."""
+    attractors: bool = True
+    """Whether other starts are tried, in search of other attractors."""
+    region: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """By state: where equilibria are sought."""
+    inputs: Mapping[str, float] = field(default_factory=dict)
+    """The level at which each is held; by default its mean in the first experiment."""
+    start: float | None = None
+    """The first time, which matters only to equations that hold the time."""
+    until: float | None = None
+    """The last time of each solution."""
+    transient: Annotated[float, Within(0, 0.9, "a share from 0 to 0.9")] = 0.25
+    """The share of each solution that is discarded."""
+    fit: Origin | None = None
+    part: Bulky[bytes | None] = None
+    """Set in the jobs that an analysis makes of its own work, and in no other."""
+
+
+@dataclass(frozen=True)
 class Specification:
     """A whole job; it mirrors the job file and the JobSpec message."""
 
@@ -254,6 +327,7 @@ class Specification:
     """The fits among which a selection chooses."""
     instrument: Mapping[str, Instrument] = field(default_factory=dict)
     """By measured output."""
+    analyze: AnalyzeOptions | None = None
 
     @property
     def defined(self) -> set[str]:

@@ -1,10 +1,12 @@
 """Forward-mode differentiation of a tape: a derivative is more instructions on the same tape."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 
 from fracid_identification.arrays import TINY
-from fracid_identification.models.tape import Op, TapeBuilder
+from fracid_identification.models.tape import Macro, Op, TapeBuilder
 
 Derivative = int | None
 """A register, or None where the derivative is zero whatever the values."""
@@ -141,3 +143,17 @@ class Differentiator:
             return None
         [(a, b)] = kept
         return b if a == self._one else a if b == self._one else self._tape.multiply_add(a, b)
+
+
+@dataclass(frozen=True)
+class Variation(Macro):
+    """How the value before it changes, to first order, if each name changes by its partner."""
+
+    changes: tuple[tuple[str, str], ...]
+
+    def emit(self, tape: TapeBuilder, operand: int, scope: Mapping[str, int]) -> int:
+        total = None
+        for name, change in self.changes:
+            if (slope := Differentiator(tape, scope[name]).of(operand)) is not None:
+                total = tape.multiply_add(slope, scope[change], total)
+        return tape.number(0.0) if total is None else total

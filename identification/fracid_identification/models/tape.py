@@ -1,6 +1,8 @@
 """Expressions as register instructions, which one precompiled kernel runs for any model."""
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -77,6 +79,14 @@ class Tape(NamedTuple):
     """Every register's value at the start."""
 
 
+class Macro(Apply, ABC):
+    """An operator on one value that writes its own instructions."""
+
+    @abstractmethod
+    def emit(self, tape: "TapeBuilder", operand: int, scope: Mapping[str, int]) -> int:
+        """The register that will hold its result."""
+
+
 class _Product(NamedTuple):
     """A value, held back as a signed product so that a sum which follows can absorb it."""
 
@@ -115,6 +125,8 @@ class TapeBuilder:
         for term in expression:
             if isinstance(term, LookUp):
                 stack[-1] = self._plain(self._look_up(term.curve, self._register(stack[-1])))
+            elif isinstance(term, Macro):
+                stack[-1] = self._plain(term.emit(self, self._register(stack[-1]), scope))
             elif isinstance(term, Apply):
                 stack[-term.arity :] = [self._apply(term.operator, *stack[-term.arity :])]
             else:

@@ -12,6 +12,17 @@ from fracid_identification.job.specification import (
     FILTER_FOR_RELEASED_CLIENTS,
     Specification,
 )
+from fracid_identification.results.behaviour import (
+    Attractor,
+    Basins,
+    Bifurcation,
+    Equilibrium,
+    Lyapunov,
+    PoincareSection,
+    Regime,
+    RegimeMap,
+    ReturnMap,
+)
 
 if TYPE_CHECKING:  # A client that only reads a status starts without NumPy.
     from fracid_identification.arrays import Floats
@@ -41,6 +52,9 @@ WarningCode = Literal[
     "CENSORED_DROPPED",
     "INSTRUMENT_EFFECT",
     "MASS_NOT_CONSERVED",
+    "REGIME_UNCERTAIN",
+    "EQUILIBRIA_INCOMPLETE",
+    "FIT_IN_DOUBT",
 ]
 
 
@@ -318,3 +332,22 @@ class Result:
     """None unless MODEL_MISMATCH is warned."""
     corrected: Bulky[tuple[Trajectory, ...]] = ()
     """By fitted experiment: the samples without the instrument's effects, stated or found."""
+    equilibria: tuple[Equilibrium, ...] = ()
+    """From an analysis, as all that follows is."""
+    regime: Regime | None = None
+    lyapunov: Lyapunov | None = None
+    zero_one_test: float | None = None
+    """Its statistic: near 1 for chaos, and near 0 for regular motion."""
+    chaos_probability: float | None = None
+    """The share of the fit's draws that are chaotic."""
+    bifurcation: Bifurcation | None = None
+    regime_map: RegimeMap | None = None
+    poincare_section: PoincareSection | None = None
+    return_map: ReturnMap | None = None
+    attractors: tuple[Attractor, ...] = ()
+    """Those that were reached from many starts; the first from the model's own, if it has one."""
+    basins: Basins | None = None
+    orbit: Bulky[Trajectory | None] = None
+    """A stretch of the attractor; or of the way there, if that is a point or there is none."""
+    part: Bulky[bytes | None] = None
+    """All that one part of an analysis returns to the whole."""

@@ -106,6 +106,8 @@ def _resolve(job: Specification, index: int, limits: Limits) -> Problem:
     try:
         if job.discover is not None:
             raise InputError("discover", "a candidate is a fit; find its equations first")
+        if job.analyze is not None:
+            raise InputError("analyze", "a candidate is a fit; analyse the best one afterwards")
         if job.candidates:
             raise InputError("candidates", "a candidate is a fit; list these beside the others")
         return resolve(job, limits)

@@ -7,9 +7,10 @@ from functools import partial
 from fracid_identification.errors import FitError
 from fracid_identification.job.specification import Specification
 from fracid_identification.results.controls import Controls, Stopped
+from fracid_identification.results.parts import FitAll
 from fracid_identification.results.result import Result
 from fracid_identification.selection.comparability import limits_of, with_limits
-from fracid_identification.selection.fitting import FitAll, fit_in_turn
+from fracid_identification.selection.fitting import fit_in_turn
 from fracid_identification.selection.opening import bic_after_opening
 from fracid_identification.selection.ranking import rank, unranked
 from fracid_identification.selection.resolve import Selection, with_objective

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from fracid_identification.job.specification import Specification
+from fracid_identification.results.parts import Fitted
 from fracid_identification.results.result import Result
-from fracid_identification.selection.fitting import Fitted
 
 
 @dataclass(frozen=True, eq=False)

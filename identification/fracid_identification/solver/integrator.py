@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from fracid_identification.arrays import Flags, Floats
+from fracid_identification.arrays import Flags, Floats, Integers
 from fracid_identification.solver.disturbances import Disturbances
 from fracid_identification.solver.program import Dynamics
 from fracid_identification.solver.threads import ThreadPool
@@ -133,6 +133,43 @@ class FilterSolver(Solver):
         """
 
 
+class Combination(NamedTuple):
+    """Several solutions of one linear system within a model, by the places of their parts."""
+
+    states: Integers
+    """By solution and state."""
+    delays: Integers
+    """By solution and delay."""
+
+    @staticmethod
+    def of_tiles(packs: Floats, factors: Floats) -> Floats:
+        """`packs` are by tile, solution, cell and lane, and `factors` as a stream takes them."""
+        tiles, *_, lanes = packs.shape
+        filled = factors[np.minimum(np.arange(tiles * lanes), len(factors) - 1)]
+        by_tile = filled.reshape(tiles, lanes, *factors.shape[1:]).transpose(0, 2, 3, 1)
+        combined: Floats = np.einsum("tvcl,tvwl->twcl", packs, np.ascontiguousarray(by_tile))
+        return combined
+
+
+class Stream(ABC):
+    """Solves a model a stretch at a time, in memory that does not grow with its length."""
+
+    @abstractmethod
+    def begin(self, points: Floats) -> None:
+        """Set the candidates."""
+
+    @abstractmethod
+    def advance(self, samples: range) -> Floats:
+        """The outputs by sample, output and candidate. Sample `n` is `n` intervals on."""
+
+    @abstractmethod
+    def combine(self, combination: Combination, factors: Floats) -> None:
+        """Replace linear solutions by sums of them, with all that they remember.
+
+        `factors` are by candidate, old solution and new one. No delay may still reach the start.
+        """
+
+
 @dataclass(frozen=True)
 class Integrator(ABC):
     """A method, at one resolution."""
@@ -182,6 +219,12 @@ class Integrator(ABC):
         self, dynamics: Dynamics, noise: Disturbances, samples: Samples, pool: ThreadPool
     ) -> FilterSolver:
         """As `solver`, for a disturbed system. Its steps are always equal."""
+
+    @abstractmethod
+    def stream(
+        self, dynamics: Dynamics, start: float, interval: float, samples: int, pool: ThreadPool
+    ) -> Stream:
+        """For a model with no inputs. A fixed step is replaced by the interval."""
 
     def lyapunov_exponent(
         self, dynamics: Dynamics, values: Floats, samples: Samples, pool: ThreadPool

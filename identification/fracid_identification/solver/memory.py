@@ -8,6 +8,9 @@ jump back out of the half step before it. The start is such a jump, from zero.
 
 import math
 
+import numpy as np
+
+from fracid_identification.arrays import Floats, Integers
 from fracid_identification.solver.compilation import inlined, outlined
 from fracid_identification.solver.modes import (
     BLOCK,
@@ -50,6 +53,25 @@ _HELD = BLOCK // 2
 def memory_size(window: int, modes: Modes) -> int:
     """The packs that one state needs."""
     return _NEAR + _ROW * window + 3 * len(modes.table)
+
+
+def linear_cells(window: int, modes: Modes, order_one: bool) -> Integers:
+    """Those of a state's packs that hold its past, and no weight."""
+    cells = [INITIAL, SLOPE, PREVIOUS, *range(_RAMP, _FAR_PREDICTOR if order_one else _NEAR)]
+    if not order_one:
+        far, count = _NEAR + _ROW * window, len(modes.table)
+        cells += [*range(_NEAR + _VALUE, far, _ROW), *range(_NEAR + _JUMP, far, _ROW)]
+        cells += range(far + count, far + 3 * count)
+    return np.array(cells)
+
+
+def forget_order_one(memory: Floats, step: float) -> None:
+    """Move the running sums of an ordinary state, by tile and pack, into its initial value.
+
+    Their rounding, and the start's share in the predictor, would outlast a solution that decays.
+    """
+    memory[:, INITIAL] += step * (memory[:, _SUM] - memory[:, _JUMP_SUM] / 2)
+    memory[:, _SUM : _JUMP_SUM + 1] = 0
 
 
 @outlined

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.special import gamma
 
 from fracid_identification.arrays import Floats
 from fracid_identification.solver.batch import Batch
 from fracid_identification.solver.disturbances import Disturbances
 from fracid_identification.solver.filtering.batch import FilterBatch
-from fracid_identification.solver.grid import grid_of
+from fracid_identification.solver.grid import grid_of, place_on_grid
 from fracid_identification.solver.integrator import Integrator, Samples
 from fracid_identification.solver.lyapunov import largest_exponent
 from fracid_identification.solver.program import Dynamics
+from fracid_identification.solver.stream import BatchStream
 from fracid_identification.solver.threads import ThreadPool
 
 
@@ -37,6 +39,12 @@ class PredictorCorrector(Integrator):
         self, dynamics: Dynamics, noise: Disturbances, samples: Samples, pool: ThreadPool
     ) -> FilterBatch:
         return FilterBatch(dynamics, noise, samples, pool, step=self.step, memory=self.memory)
+
+    def stream(
+        self, dynamics: Dynamics, start: float, interval: float, samples: int, pool: ThreadPool
+    ) -> BatchStream:
+        grid = place_on_grid(start, interval, np.array([start + interval]))._replace(steps=samples)
+        return BatchStream(dynamics.program, grid, "fast", pool)
 
     def lyapunov_exponent(
         self, dynamics: Dynamics, values: Floats, samples: Samples, pool: ThreadPool

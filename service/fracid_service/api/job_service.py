@@ -3,10 +3,15 @@
 import logging
 import math
 from collections.abc import Callable
+from functools import partial
 
+from fracid.registry import kinds
+from fracid.result import Result
+from fracid.status import status_from_message
 from fracid.v1.specification_pb2 import JobSpec
 from fracid_identification.errors import InputError
 from fracid_identification.job.checking.checks import at_most
+from fracid_service.api import conversion
 from fracid_service.api.sizes import check_sizes, jobs_within
 from fracid_service.errors import UnfinishedJobError, UnknownJobError
 from fracid_service.jobs.queue import JobQueue
@@ -35,19 +40,22 @@ class JobService:
         self._settings = settings
         self._on_change = on_change
 
-    def validate(self, spec: JobSpec) -> int:
-        """Raise InputError unless the job can be run; return its stated or drawn seed."""
+    def validate(self, owner: str, spec: JobSpec) -> JobSpec:
+        """Raise InputError unless the job can be run; return it whole, with its seed."""
         check_sizes(spec, self._settings.limits)
+        for kind in kinds():
+            spec = kind.completed(spec, partial(self._result, owner))
         _, resolved = resolve_job(lambda: spec, self._settings.limits)
         most_seconds = self._settings.max_job_seconds
         at_most(spec.search.max_seconds, most_seconds, "search.max_seconds", "seconds")
         for field, job in jobs_within(spec):
             at_most(job.search.max_seconds, most_seconds, f"{field}.search.max_seconds", "seconds")
-        return resolved.seed
+        spec.search.seed = resolved.seed
+        return spec
 
     def submit(self, owner: str, spec: JobSpec, request_id: str | None) -> JobRecord:
         """Store and queue a job, with its seed written in so that every attempt is the same."""
-        spec.search.seed = self.validate(spec)
+        spec = self.validate(owner, spec)
         submission = Submission(
             owner, spec.name, self._queue.name, spec.SerializeToString(), request_id
         )
@@ -69,6 +77,13 @@ class JobService:
         self, owner: str, job_id: str, full: bool = False, most_pieces: float = math.inf
     ) -> JobRecord:
         return _existing(job_id, self._store.get(owner, job_id, full=full, most_pieces=most_pieces))
+
+    def _result(self, owner: str, job_id: str) -> Result:
+        record = self.get(owner, conversion.job_id(job_id), full=True)
+        job = status_from_message(conversion.job_message(record))
+        if job.state != "SUCCEEDED" or job.result is None:
+            raise UnfinishedJobError(f"job {job.id} is {job.state}; name one that has succeeded")
+        return job.result
 
     def piece(self, owner: str, job_id: str, value: Bulky, index: int) -> bytes:
         if (piece := self._store.piece(owner, job_id, value, index)) is None:

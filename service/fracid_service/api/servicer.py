@@ -43,7 +43,7 @@ class Servicer:
     async def SubmitJob(self, request: api.SubmitJobRequest, owner: str) -> api.SubmitJobResponse:
         request_id = conversion.request_id(request.request_id)
         if request.validate_only:
-            await self._executors.records(self._jobs.validate, request.spec)
+            await self._executors.records(self._jobs.validate, owner, request.spec)
             return api.SubmitJobResponse(job=api.Job(name=request.spec.name))
         job = await self._executors.records(self._jobs.submit, owner, request.spec, request_id)
         return api.SubmitJobResponse(job=conversion.job_message(job))

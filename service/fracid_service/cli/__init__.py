@@ -10,7 +10,17 @@ from fracid.display.text import printable
 from fracid.registry import kinds
 from fracid_identification import VERSION
 from fracid_identification.errors import FracidError
-from fracid_service.cli import catalogue, compare, init, local, programs, remote, report, samples
+from fracid_service.cli import (
+    catalogue,
+    compare,
+    export,
+    init,
+    local,
+    programs,
+    remote,
+    report,
+    samples,
+)
 from fracid_service.cli.exits import INTERRUPTED, exit_status
 from fracid_service.cli.streams import note
 
@@ -37,6 +47,7 @@ class _Commands(click.Group):
         init.init,
         *map(local.command_for, kinds()),
         report.report,
+        export.export,
         samples.samples,
         local.simulate,
         compare.compare,

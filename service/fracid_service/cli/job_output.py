@@ -69,10 +69,10 @@ def _heading(status: JobStatus) -> str:
 
 def _body(status: JobStatus) -> str:
     from fracid.display.progress import describe_progress
-    from fracid.display.summary import summarise
+    from fracid.display.summary import so_far, summarise
 
     if status.result is not None:
-        stopped = "The best point so far:\n\n" if status.state != "SUCCEEDED" else ""
+        stopped = "" if status.state == "SUCCEEDED" else f"{so_far(status.result)}:\n\n"
         return stopped + summarise(status.result, page_width())
     if status.progress is None or status.finished:
         return ""

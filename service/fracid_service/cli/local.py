@@ -11,36 +11,51 @@ import click
 
 import fracid
 from fracid.kind import JobKind, Read
+from fracid_identification.errors import InputError
 from fracid_service.cli import options
 from fracid_service.cli.exits import FAILED, INTERRUPTED
 from fracid_service.cli.files import Output, check_outputs
 from fracid_service.cli.job_files import files_read, sequel_writer
 from fracid_service.cli.job_output import follow, print_job
-from fracid_service.cli.report import page_at, write_report
+from fracid_service.cli.report import find_result, is_an_id, page_at, write_report
 from fracid_service.cli.streams import note
 from fracid_service.memory import starting_up
 
 
 def command_for(kind: JobKind) -> click.Command:
     """The command that runs a job of this kind here."""
-    name, description, several_files, sequel = kind.command
+    name, description, several_files, sequel, takes_id, own_flags = kind.command
 
     def run(report: Path | None, write: Path | None = None, **flags: Any) -> None:
         paths = flags.pop("job_files") if several_files else [flags.pop("job_file")]
-        inputs = files_read(paths) if report or write else ()
+        own = {each.name: flags.pop(each.name) for each in own_flags}
+        location = {key: flags.pop(key, None) for key in ("server", "token", "tls_ca")}
+        stored = takes_id and is_an_id(paths[0])
+        inputs = files_read(paths) if (report or write) and not stored else ()
         written = Output(write, "--write", (".toml",), inputs) if write else None
         page = page_at(report, "--report", inputs) if report else None
         check_outputs(written, page)
         save = sequel_writer(sequel, paths[0], written) if sequel and written else None
-        _run_here(partial(kind.read_files, paths), **flags, report=page, save=save)
+        source = paths
+        if stored:  # With a server, the database is only where the new job is kept.
+            database_url = None if location["server"] else flags["database_url"]
+            source = find_result(str(paths[0]), **location, database_url=database_url)
+        _run_here(partial(kind.read_request, source, own), **flags, report=page, save=save)
 
-    command = options.report(options.threads(options.database_url(run)))
+    command = options.job_location(run) if takes_id else options.database_url(run)
+    command = options.report(options.threads(command))
+    for flag in reversed(own_flags):
+        types = [click.Path(path_type=Path) if each is Path else each for each in flag.types]
+        kinds = tuple(types) if len(types) > 1 else types[0]
+        add = click.option(f"--{flag.name}", type=kinds, metavar=flag.metavar, help=flag.help)
+        command = add(command)
     if sequel:
         path = click.Path(path_type=Path)
         command = click.option("--write", type=path, metavar=sequel.metavar, help=sequel.help)(
             command
         )
-    files = options.job_files if several_files else options.job_file
+    files = options.job_file_or_id if takes_id else options.job_file
+    files = options.job_files if several_files else files
     return click.command(name, help=description)(files(options.as_json(command)))
 
 
@@ -96,7 +111,7 @@ def _write_files(
 
 
 @click.command()
-@options.job_file
+@options.job_file_or_id
 @click.option("--until", type=float, required=True, metavar="T", help="The last time.")
 @click.option(
     "--output",
@@ -104,15 +119,24 @@ def _write_files(
     metavar="FILE.csv",
     help="Default: standard output.",
 )
-def simulate(job_file: Path, until: float, output: Path | None) -> None:
-    """Solve a model whose quantities are all fixed, and write CSV.
+@options.job_location
+def simulate(job_file: Path, until: float, output: Path | None, **location: str | None) -> None:
+    """Solve a model whose quantities are all fixed, or that of a finished job, and write CSV.
 
     The columns are t, then the outputs. A template's usual values fill what the job leaves out.
     """
-    table = Output(output, "--output", inputs=files_read([job_file])) if output else None
+    result = find_result(str(job_file), **location) if is_an_id(job_file) else None
+    table = None
+    if output and result:  # A stored job has no paths, so any table might be its data.
+        if output.is_file() and output.stat().st_size:
+            reason = f"{str(output)!r} exists, and may be the job's data; name a new file"
+            raise InputError("--output", reason)
+        table = Output(output, "--output")
+    elif output:
+        table = Output(output, "--output", inputs=files_read([job_file]))
     check_outputs(table)
     with warnings.catch_warnings(record=True) as raised:
-        trajectory = fracid.simulate(fracid.Job.load(job_file), until=until)
+        trajectory = fracid.simulate(result or fracid.Job.load(job_file), until=until)
     for each in raised:
         note(f"Warning: {each.message}")
     if table is None:

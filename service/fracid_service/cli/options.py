@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 job_file = click.argument("job_file", metavar="JOB.toml", type=click.Path(path_type=Path))
+job_file_or_id = click.argument("job_file", metavar="JOB.toml|ID", type=click.Path(path_type=Path))
 job_files = click.argument(
     "job_files", metavar="JOB.toml...", nargs=-1, required=True, type=click.Path(path_type=Path)
 )

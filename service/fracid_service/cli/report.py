@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +18,9 @@ from fracid_service.cli.streams import note
 from fracid_service.memory import return_small_blocks, starting_up
 
 if TYPE_CHECKING:
-    from fracid import JobStatus
+    from fracid import JobStatus, Result
+
+_AN_ID = re.compile(r"[0-9a-fA-F]{8}(-?[0-9a-fA-F]{4}){3}-?[0-9a-fA-F]{12}")
 
 
 @click.command()
@@ -62,6 +65,22 @@ def find_job(
             raise type(on_server)(on_server.code, reason) from None
 
 
+def is_an_id(argument: Path) -> bool:
+    return bool(_AN_ID.fullmatch(str(argument))) and not argument.exists()
+
+
+def find_result(job_id: str, **location: str | None) -> Result:
+    return result_of_job(find_job(job_id, **location))
+
+
+def result_of_job(job: JobStatus) -> Result:
+    require_finished(job)
+    if job.result is None:
+        why = job.error or "it was cancelled before it had found a point"
+        raise FracidError(f"job {job.id} has no result to report: {why}")
+    return job.result
+
+
 def require_finished(job: JobStatus) -> None:
     if not job.finished:
         reason = f"job {job.id} is {job.state}; wait for it with `fracid watch {job.id}`"
@@ -73,14 +92,11 @@ def page_at(path: Path, flag: str, inputs: Collection[Path] = ()) -> Output:
 
 
 def write_report(job: JobStatus, page: Output) -> None:
-    require_finished(job)
-    if job.result is None:
-        why = job.error or "it was cancelled before it had found a point"
-        raise FracidError(f"job {job.id} has no result to report: {why}")
+    result = result_of_job(job)
     return_small_blocks()
     page.check()
     with blaming(page.path, page.flag):
-        job.result.write_report(page.path)
+        result.write_report(page.path)
     note(f"Wrote {page.path}")
 
 

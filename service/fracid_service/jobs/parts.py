@@ -1,6 +1,6 @@
-"""Spreads the fits of one job over the workers.
+"""Spreads the parts of one job over the workers.
 
-Each fit is a job of its own in the queue, with its own checkpoints and count of crashes. The slot
+Each part is a job of its own in the queue, with its own checkpoints and count of crashes. The slot
 of the whole runs every part that no other slot has, so it waits only for work that is under way,
 and one slot is enough.
 """
@@ -17,8 +17,8 @@ from fracid.v1 import result_pb2
 from fracid_identification import VERSION
 from fracid_identification.job.specification import Specification
 from fracid_identification.results.controls import Controls
+from fracid_identification.results.parts import Fitted, report_among
 from fracid_identification.results.result import Progress
-from fracid_identification.selection.fitting import Fitted, report_among
 from fracid_service.jobs.queue import JobQueue, Unfinished
 from fracid_storage.errors import StorageError, SupersededError
 from fracid_storage.parts import PartStore

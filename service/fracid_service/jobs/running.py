@@ -5,12 +5,12 @@ from functools import partial
 
 from fracid import messages
 from fracid.kind import JobKind, Seeded
-from fracid.registry import kind_of
+from fracid.registry import kind_of, run_in_turn
 from fracid.v1.specification_pb2 import JobSpec
 from fracid_identification.errors import FracidError
 from fracid_identification.limits import Limits
 from fracid_identification.results.controls import Controls, Stopped
-from fracid_identification.selection.fitting import FitAll, fit_in_turn
+from fracid_identification.results.parts import FitAll
 from fracid_service.jobs.storing import as_stored
 from fracid_storage.records import Outcome, State
 
@@ -26,7 +26,7 @@ def run_stored(
     load: Callable[[], bytes], limits: Limits, controls: Controls, fit_all: FitAll | None = None
 ) -> Outcome:
     """Run the serialised JobSpec from `load`. A job that its controls stop counts as cancelled."""
-    fit_all = fit_all or partial(fit_in_turn, limits=limits)
+    fit_all = fit_all or partial(run_in_turn, limits=limits)
     try:
         kind, resolved = resolve_job(lambda: JobSpec.FromString(load()), limits)
         return Outcome(State.SUCCEEDED, as_stored(kind.run(resolved, controls, fit_all)))

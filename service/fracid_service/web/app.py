@@ -15,7 +15,7 @@ from starlette.types import ASGIApp
 from fracid_service.api.status import Code, status_of
 from fracid_service.api.tokens import ANONYMOUS
 from fracid_service.errors import UnauthenticatedError
-from fracid_service.web import downloads, job_pages, new_job, sign_in
+from fracid_service.web import analysis_form, downloads, job_pages, new_job, sign_in
 from fracid_service.web.guards import Guards
 from fracid_service.web.rendering import refusal
 from fracid_service.web.site import Call, Site
@@ -38,7 +38,7 @@ _HTTP_STATUSES = {
 _POLL_THREADS = 4
 _RECORD_THREADS = 2
 _MOST_FIELDS = 10_000
-_SMALL_FORM_BYTES = 16_384
+_SMALL_FORM_BYTES, _TYPED_FORM_BYTES = 16_384, 1_048_576
 
 
 def make_app(site: Site) -> ASGIApp:
@@ -74,12 +74,15 @@ def make_app(site: Site) -> ASGIApp:
         route(
             "POST /new", new_job.posted_form, records, most_bytes=site.settings.max_message_bytes
         ),
+        route("GET /analyze", analysis_form.blank_form, records),
+        route("POST /analyze", analysis_form.posted_form, records, most_bytes=_TYPED_FORM_BYTES),
         route("GET /jobs/{id}", job_pages.job_page),
         route("POST /jobs/{id}/cancel", job_pages.cancel),
         route("POST /jobs/{id}/delete", job_pages.delete, records),
         route("GET /jobs/{id}/report.html", downloads.report, records),
         route("GET /jobs/{id}/result.json", downloads.result),
         route("GET /jobs/{id}/job.zip", downloads.job_files, records),
+        route("GET /jobs/{id}/export.zip", downloads.export, records),
         route("POST /sign-in", sign_in.sign_in, public=True),
         route("POST /sign-out", sign_in.sign_out, public=True),
         *(_asset(name, media_type) for name, media_type in _ASSETS.items()),

@@ -1,9 +1,10 @@
-"""What can be saved of a job: its report, its result, and the files that repeat it."""
+"""What can be saved of a job: its report, its result, its figures, and the files that repeat it."""
 
 import io
 import json
 import sys
 from dataclasses import replace
+from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from starlette.exceptions import HTTPException
@@ -33,6 +34,18 @@ def result(call: Call) -> Response:
     job = status_of_job(call.site.jobs.get(call.owner, call.job_id))
     text = json.dumps(job.to_dict(), indent=2, allow_nan=False)
     return _attachment(call, "json", "application/json", text.encode())
+
+
+def export(call: Call) -> Response:
+    """What `fracid export` writes."""
+    found = status_of_job(call.site.jobs.get(call.owner, call.job_id, full=True)).result
+    if found is None:
+        raise HTTPException(409, "this job has no result to export")
+    content = io.BytesIO()
+    with TemporaryDirectory() as folder, ZipFile(content, "w", ZIP_DEFLATED) as archive:
+        for path in found.export(folder):
+            archive.write(path, path.name)
+    return _attachment(call, "export.zip", "application/zip", content.getvalue())
 
 
 def job_files(call: Call) -> Response:

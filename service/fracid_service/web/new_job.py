@@ -3,7 +3,7 @@
 import io
 import secrets
 from collections.abc import Mapping
-from hashlib import sha256
+from urllib.parse import urlencode
 
 from starlette.responses import RedirectResponse, Response
 
@@ -31,6 +31,8 @@ def blank_form(call: Call) -> Response:
     query = call.request.query_params
     entries = {key: query[key] for key in ("from", "part") if key in query}
     parts, earlier = _earlier(call, entries)
+    if earlier and earlier.analyze:
+        return RedirectResponse(f"/analyze?{urlencode({'from': entries['from']})}", 303)
     entries |= entries_of(earlier) if earlier else {}
     return _respond(call, Form(entries | {"nonce": secrets.token_hex(8)}), parts, earlier)
 
@@ -90,9 +92,9 @@ def _respond(
             message = specification_to_message(spec)
             at_most(message.ByteSize(), most_bytes, "data", "bytes of samples", "fit a window")
             if run:
-                job = site.jobs.submit(call.owner, message, _request_id(form))
+                job = site.jobs.submit(call.owner, message, form.request_id)
                 return RedirectResponse(f"/jobs/{job.id}", 303)
-            site.jobs.validate(message)
+            site.jobs.validate(call.owner, message)
     except InputError as error:
         form.blame(error)
     except (FracidError, StorageError) as error:
@@ -107,11 +109,3 @@ def _respond(
         most_bytes=most_bytes,
         too_large=too_large(most_bytes),
     )
-
-
-def _request_id(form: Form) -> str | None:
-    """The same for a form that is sent twice, so that it makes one job."""
-    if "nonce" not in form.typed:
-        return None
-    entries = sorted(entry for entry in form.typed.items() if entry[0] != "tried")
-    return sha256(ascii(entries).encode()).hexdigest()

@@ -54,13 +54,8 @@ def choose_method(
     implicit = Implicit(
         _longest_step(dynamics, records), options.tolerance or tolerance, filter_step=step
     )
-    fixed = _fixed_step_key(options)
-    if fixed and options.tolerance is not None:
-        reason = (
-            f"only the implicit method takes it, and {fixed} rules that out; remove one of them"
-        )
-        raise InputError("solver.tolerance", reason)
-    needed = _implicit_key(options, records)
+    check_method(options)
+    fixed, needed = _fixed_step_key(options), _implicit_key(options, records)
     # Only the filter has an implicit form, and even that takes equal steps.
     if (
         fit
@@ -88,6 +83,21 @@ def choose_method(
         )
     reason = "a fixed step resolves the samples, and nothing jumps between steps"
     return MethodChoice(explicit, reason, implicit)
+
+
+def check_method(options: SolverOptions) -> None:
+    """Refuse keys that call for different methods."""
+    fixed = _fixed_step_key(options)
+    if fixed and options.tolerance is not None:
+        reason = (
+            f"only the implicit method takes it, and {fixed} rules that out; remove one of them"
+        )
+        raise InputError("solver.tolerance", reason)
+    if fixed and options.method == "implicit":
+        reason = (
+            "it needs the predictor-corrector, and solver.method the implicit method; remove it"
+        )
+        raise InputError(fixed, reason)
 
 
 def uneven_mesh(dynamics: Dynamics, records: Sequence[Samples]) -> tuple[str, str] | None:

@@ -22,7 +22,7 @@ from fracid_identification.solver.program import (
 from fracid_identification.solver.sampling import input_at
 
 # A step's columns: its start, its length, and a cubic for each delay.
-_BEGUN, _LENGTH, CUBICS = range(3)
+BEGUN, _LENGTH, CUBICS = range(3)
 
 
 @outlined
@@ -39,7 +39,7 @@ def keep_step(
     """Add the step that one lane has just taken."""
     row = cursors[HISTORY_LENGTHS + lane] % history.shape[1]
     cursors[HISTORY_LENGTHS + lane] += 1
-    history[lane, row, _BEGUN], history[lane, row, _LENGTH] = begun, length
+    history[lane, row, BEGUN], history[lane, row, _LENGTH] = begun, length
     for delay in range(len(program.delays)):
         cells = cells_of(method, registers, max(program.delays[delay, SOURCE_STATE], 0))
         for power in range(4):
@@ -81,13 +81,13 @@ def _look_up(ring: Floats, steps: int, column: int, time: float) -> float:
     """A time within the step in hand, under a very short lag, is extrapolated to."""
     size = len(ring)
     first, end = max(steps - size, 0), steps
-    if not ring[first % size, _BEGUN] <= time:
+    if not ring[first % size, BEGUN] <= time:
         return math.nan
     while end - first > 1:
         middle = (first + end) // 2
-        first, end = (middle, end) if ring[middle % size, _BEGUN] <= time else (first, middle)
+        first, end = (middle, end) if ring[middle % size, BEGUN] <= time else (first, middle)
     row = first % size
-    share, value = (time - ring[row, _BEGUN]) / ring[row, _LENGTH], 0.0
+    share, value = (time - ring[row, BEGUN]) / ring[row, _LENGTH], 0.0
     for power in range(3, -1, -1):
         value = value * share + ring[row, column + power]
     return value

@@ -1,7 +1,7 @@
 """The implicit integrator, whose resolution is a tolerance."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -10,9 +10,12 @@ from fracid_identification.solver.disturbances import Disturbances
 from fracid_identification.solver.filtering.batch import FilterBatch
 from fracid_identification.solver.grid import meeting_the_doses
 from fracid_identification.solver.implicit.solver import ImplicitSolver
+from fracid_identification.solver.implicit.stream import ImplicitStream
 from fracid_identification.solver.integrator import Integrator, Samples
 from fracid_identification.solver.program import Dynamics
 from fracid_identification.solver.threads import ThreadPool
+
+_Solver = TypeVar("_Solver", bound=ImplicitSolver)
 
 _TIGHTEST = 1e-10
 """The modes hold the memory to a hundred times this, and rounding begins to show."""
@@ -54,7 +57,18 @@ class Implicit(Integrator):
         return replace(self, most_work=work)
 
     def solver(self, dynamics: Dynamics, samples: Samples, pool: ThreadPool) -> ImplicitSolver:
-        return ImplicitSolver(
+        return self._make(ImplicitSolver, dynamics, samples, pool)
+
+    def stream(
+        self, dynamics: Dynamics, start: float, interval: float, samples: int, pool: ThreadPool
+    ) -> ImplicitStream:
+        ends = Samples(start, start + interval * np.array([1, samples]))
+        return self._make(ImplicitStream, dynamics, ends, pool)
+
+    def _make(
+        self, kind: type[_Solver], dynamics: Dynamics, samples: Samples, pool: ThreadPool
+    ) -> _Solver:
+        return kind(
             dynamics,
             samples,
             pool,

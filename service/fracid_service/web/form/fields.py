@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from hashlib import sha256
 from typing import Any, NamedTuple, TypeVar
 from urllib.parse import quote as escape
 
@@ -126,6 +127,14 @@ class Form:
     @property
     def is_sound(self) -> bool:
         return not (self._wrong or self._missing)
+
+    @property
+    def request_id(self) -> str | None:
+        """The same for a form that is sent twice, so that it makes one job."""
+        if "nonce" not in self.typed:
+            return None
+        entries = sorted(entry for entry in self.typed.items() if entry[0] != "tried")
+        return sha256(ascii(entries).encode()).hexdigest()
 
     @property
     def errors(self) -> dict[str, str]:

@@ -15,10 +15,11 @@ from fracid_service.web.form.fields import Form
 from fracid_service.web.form.model import as_lines, assignments, read_parts
 from fracid_service.web.form.panel import Panel, Steps
 
-_TEMPLATES = {"": "choose one"} | {
+TEMPLATE_CHOICES = {"": "choose one"} | {
     name: f"{name}: {template.description}" for name, template in sorted(TEMPLATES.items())
 }
 _DERIVATIVE = re.compile(r"(?:D(?:\^q)?\s+)?(\w+)|(\w+)['\N{PRIME}\u2019]|d(\w+)\s*/\s*dt")
+read_equations = partial(assignments, left=_DERIVATIVE, example="x' = -k*x")
 
 
 class FitPanel(Panel):
@@ -31,15 +32,14 @@ class FitPanel(Panel):
         outputs = form.add("model.outputs", "Measured quantities", hint="total = gain*(x + y)")
         model = replace(read_parts(form, kept), outputs=form.read(outputs, assignments) or {})
         if choice == "template":
-            field = form.add("model.template", "Template", "", _TEMPLATES)
+            field = form.add("model.template", "Template", "", TEMPLATE_CHOICES)
             form.alias("model", field.name)
             template = form.read(field, str, "choose a template")
             return replace(model, template=template) if template else None
         field = form.add("model.equations", "Equations", hint="x' = a*x - b*x*y\ny' = d*x*y - c*y")
         form.alias("model", field.name)
         need = "" if model.outputs else "type an equation for each state"
-        read = partial(assignments, left=_DERIVATIVE, example="x' = -k*x")
-        equations = form.read(field, read, need)
+        equations = form.read(field, read_equations, need)
         if equations or (model.outputs and not field.value.strip()):
             return replace(model, equations=equations or {})
         return None

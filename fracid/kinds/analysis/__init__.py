@@ -1,0 +1,1 @@
+"""An analysis: what a fixed or a fitted model does."""

@@ -1,0 +1,1 @@
+"""What a model does: its equilibria, exponents, regimes and attractors."""
