@@ -22,6 +22,8 @@ _ESCAPES = {
     **{"[": "{[}", "]": "{]}", "*": "{*}", "\N{PLUS-MINUS SIGN}": r"\ensuremath{\pm}"},
 }
 _NUMBER = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?)(?:e([-+]?\d+))?(i?)(?![\w.])")
+_UNSEEN, _LINE = re.compile(r"\\(left|right|math..|operatorname|text|frac|,)|[{}_^ ]"), 55
+"""What takes no room, and about how many of the other characters fit a line."""
 _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _RELATIONS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 _FUNCTIONS = {
@@ -37,6 +39,8 @@ _FUNCTIONS = {
 class _Piece(NamedTuple):
     text: str
     binding: int
+    terms: tuple[str, ...] = ()
+    """Of a sum, with their signs: a line may end after any."""
 
     def within(self, binding: int) -> str:
         return self.text if self.binding >= binding else rf"\left({self.text}\right)"
@@ -83,6 +87,7 @@ def quantity(name: str) -> str:
 
 
 def formula(expression: Expression, tables: Mapping[str, Curve]) -> str:
+    """For `align`, in which a long sum goes on in further lines."""
     stack: list[_Piece] = []
     for term in expression:
         if isinstance(term, Apply):
@@ -93,7 +98,12 @@ def formula(expression: Expression, tables: Mapping[str, Curve]) -> str:
             digits, _, power = f"{term:.12g}".partition("e")
             written = r"\pi" if term == math.pi else _scientific(digits, power)
             stack.append(_Piece(written, _SUM if term < 0 else _PRODUCT if power else _ATOM))
-    return stack[0].text
+    lines = [""]
+    for each in stack[0].terms or (stack[0].text,):
+        if lines[-1] and len(_UNSEEN.sub("", lines[-1] + each)) > _LINE:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {each}".lstrip()
+    return " \\nonumber \\\\\n    &\\quad ".join(lines)
 
 
 def _applied(term: Apply, parts: list[_Piece], tables: Mapping[str, Curve]) -> _Piece:
@@ -103,7 +113,8 @@ def _applied(term: Apply, parts: list[_Piece], tables: Mapping[str, Curve]) -> _
         return _Piece(f"{first.within(_SUM)} {_RELATIONS[operator]} {last.within(_SUM)}", _RELATION)
     if operator in "+-":
         after = rf"\left({after}\right)" if after.startswith("-") else after
-        return _Piece(f"{first.within(_SUM)} {operator} {after}", _SUM)
+        terms = (*(first.terms or [first.within(_SUM)]), f"{operator} {after}")
+        return _Piece(" ".join(terms), _SUM, terms)
     if operator == "negate":
         return _Piece(f"-{_factor(first)}", _PRODUCT)
     if operator == "*":

@@ -15,8 +15,8 @@ def read(client, job, folder):
         "listed": job in [status.id for status in client.jobs()],
         "documents": [basic.to_dict(), watched.to_dict(), full.to_dict()],
         "tables": [repr(basic.result), repr(client.wait(job)), full._repr_html_()],
-        "fitted": {name: values.tolist() for name, values in full.fitted[0].outputs.items()},
-        "panels": len(full.plot().axes),
+        "fitted": {n: v.tolist() for path in full.fitted[:1] for n, v in path.outputs.items()},
+        "panels": len(full.plot().axes) if full.fitted else 0,
     }
 
 

@@ -57,7 +57,13 @@ def a_start_at_rest_that_does_not_conserve_mass(client):
     return client.submit(model, fracid.Experiment(table, at_rest=True), **job)
 
 
+def an_analysis_after_a_fit(client):
+    table = {"t": T, "x": np.random.default_rng(1).normal(np.exp(-T), 0.02)}
+    return client.submit_analysis({"x": "-k*x"}, table, parameters={"k": (0, 5)}, until=20, seed=1)
+
+
 JOBS = [
+    an_analysis_after_a_fit,
     *(infusions_in_a_steady_state, a_start_at_rest_that_does_not_conserve_mass),
     *(a_bandlimited_input_and_too_small_a_sigma, censored_counts_with_an_outlier),
     *(an_effect_that_is_found, an_effect_that_is_adopted, a_long_gap_in_chaos),
@@ -90,3 +96,22 @@ def test_a_released_client_lists_gets_watches_prints_and_reports_them(
         assert all(warning.code in shown["tables"][0] for warning in result.warnings), name
         np.testing.assert_equal(shown["fitted"], dict(result.fitted[0].outputs), err_msg=name)
         assert shown["panels"] > 0, name
+
+
+@pytest.mark.parametrize("version", COMMITS)
+def test_a_released_client_reads_an_analysis_that_has_no_record(
+    service, client, results, version, tmp_path
+):
+    sweep = {"parameter": "k", "range": (1, 2), "points": 3}
+    jobs = [
+        client.submit_analysis("lorenz", until=3, attractors=False),
+        client.submit_analysis(results["an_effect_that_is_found"], until=20, sweep=sweep),
+    ]
+    found = [client.wait(job) for job in jobs]
+    ids, variables = [each.id for each in found], service.variables | {"MPLBACKEND": "agg"}
+    seen = released(version).run(reading_script, tmp_path, *ids, **variables)
+    for result in found:
+        shown = seen["jobs"][result.id]
+        assert shown["listed"]
+        assert all(list(each["estimates"]) == list(result.estimates) for each in shown["documents"])
+        assert result.warnings[0].code in shown["tables"][0]

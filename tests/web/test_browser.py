@@ -230,3 +230,28 @@ def test_a_browser_obeys_the_policy_and_cannot_post_from_another_site(browser, i
             page.add_script_tag(content="document.title = 'changed'")
         assert page.title() != "changed"
     assert ann.client.get(job).state == "QUEUED"
+
+
+@pytest.mark.parametrize("width", [1200, 380])
+def test_a_model_goes_from_its_form_to_its_diagram(browser, working, tmp_path, width):
+    with visiting(browser, working, width) as page:
+        page.get_by_label("Token").fill(working.new_token())
+        page.get_by_role("button", name="Sign in").click()
+        page.get_by_role("link", name="Analyze").click()
+        page.get_by_label("Template").select_option("jerk-circuit")
+        page.get_by_label("Quantity").fill("a")
+        page.get_by_label("From").first.fill("0.5")
+        page.get_by_label("To", exact=True).first.fill("0.8")
+        page.get_by_label("Points").first.fill("40")
+        page.get_by_text("More settings").click()
+        page.get_by_label("Solve up to the time").fill("600")
+        page.get_by_label("Look for other attractors").uncheck()
+        page.get_by_role("button", name="Analyze").click()
+        expect(page.get_by_text("did you mean 'A'?")).to_be_visible()
+        look(page, tmp_path / "form")
+        page.get_by_label("Quantity").fill("A")
+        page.get_by_role("button", name="Analyze").click()
+        report = page.frame_locator("iframe")
+        expect(report.get_by_role("img", name="The maxima of x")).to_be_visible()
+        expect(page.locator("iframe")).to_have_attribute("style", re.compile(r"height: \d{4}px"))
+        look(page, tmp_path / "analysis")

@@ -102,8 +102,8 @@ def _draw_diagram(figure: FigureBase, diagram: Bifurcation) -> None:
     # A column of chaos is as wide as its share of the axis, and a branch is a fine line.
     size = float(np.clip(520 / len(values), 0.7, 2.0))
     few = np.repeat(np.isin(diagram.regimes, ("periodic", "equilibrium")), counts)
-    _scatter(top, across[few], up[few], 1.15 * size, 1.0)
-    _scatter(top, across[~few], up[~few], 0.8 * size, 0.55)
+    _scatter(top, across[few], up[few], 1.3 * size, 1.0)
+    _scatter(top, across[~few], up[~few], 1.05 * size, 0.75)
     bottom.axhline(0, color=panels.MEASURED, linewidth=0.7)
     bottom.plot(values, diagram.lyapunov_exponent, color=panels.FIT, linewidth=1)
     edges, lost = maps.edges_of(diagram.values), np.array(diagram.regimes) == "diverges"

@@ -9,7 +9,7 @@ from fracid.jobs import values
 from fracid.jobs.analysis_keys import AnalysisKeys, read_analysis
 from fracid.jobs.file import parse_job_file
 from fracid.jobs.job import Job, ModelSource, specification_to_simulate
-from fracid.jobs.settings import read_settings
+from fracid.jobs.settings import SECTION_OF, read_settings
 from fracid.status import JobStatus
 from fracid_identification.errors import InputError
 from fracid_identification.job.specification import Origin, Specification
@@ -25,8 +25,11 @@ def specification_to_analyze(
     keys |= {key: settings.pop(key) for key in AnalysisKeys.__annotations__ if key in settings}
     if experiment is not None:
         keys["fit"] = {**keys.get("fit", {}), "experiment": experiment}
+    values.check_keys(settings, "", [*SECTION_OF, *AnalysisKeys.__annotations__])
     options = read_analysis(keys, "analyze")
     if not isinstance(model, FinishedFit | JobStatus):
+        if experiment is not None:
+            raise InputError("analyze.fit.experiment", "picks one of a result; fit the job first")
         return replace(specification_to_simulate(model, data, settings), analyze=options)
     if data is not None:
         raise InputError("data", "is not read beside a result; give an input's level in inputs")

@@ -1,8 +1,8 @@
 """What an analysis found, as sentences and tables."""
 
 import math
-from collections.abc import Iterator, Mapping
-from itertools import groupby
+from collections.abc import Mapping, Sequence
+from itertools import chain, groupby
 
 from fracid.display.text import ABSENT, columns, figure, tabulated, to_the_error
 from fracid.exhibits import Table
@@ -10,7 +10,7 @@ from fracid_identification.results.behaviour import Bifurcation, Equilibrium
 from fracid_identification.results.result import Result
 
 _DIGITS, _MOST_RANGES, _FEW_RANGES = 4, 30, 100
-"""The rows of a sweep's table. With more, a range under this share of the points is left out."""
+"""The rows of a sweep's table; and beside the whole sweep, how many times smaller is narrow."""
 _OPENINGS = {
     "equilibrium": "The system comes to rest",
     "diverges": "The solution diverges",
@@ -42,7 +42,7 @@ def headline(result: Result) -> list[str]:
     if result.zero_one_test is not None:
         sentences.append(f"The 0-1 test gives {result.zero_one_test:.2f}.")
     if len(result.attractors) > 1:
-        sentences.append(f"{len(result.attractors)} attractors coexist.")
+        sentences.append(f"Other starts show that {len(result.attractors)} attractors coexist.")
     return sentences
 
 
@@ -73,7 +73,7 @@ def _equilibria(result: Result) -> Table:
                         for ends in each.state_intervals.values()
                     ),
                     "" if chance is None else f"probability {_chance(chance)}",
-                    _span(order) if order and order[0] < order[1] else "",
+                    _span(order, 1) if order and order[0] < order[1] else "",
                     "",
                 )
             )
@@ -125,29 +125,34 @@ def _attractors(result: Result) -> Table:
 
 
 def _ranges(diagram: Bifurcation) -> Table:
-    runs = list(_runs(diagram))
-    shown = runs
-    if len(runs) > _MOST_RANGES:
-        shown = [run for run in runs if len(run[1]) * _FEW_RANGES >= len(diagram.values)]
-    shown = sorted(
-        sorted(shown, key=lambda run: -len(run[1]))[:_MOST_RANGES], key=lambda run: run[1]
-    )
-    digits = _digits((diagram.values[0], diagram.values[1]), 1)
-    rows = [(figure(values[0], digits), figure(values[-1], digits), name) for name, values in shown]
-    title = f"Regimes along {diagram.parameter}" + ", but for the narrowest" * (
-        len(shown) < len(runs)
-    )
+    """If there are too many: a cascade as one row, and then without what is narrow."""
+    values, labels = diagram.values, [_label(diagram, at) for at in range(len(diagram.values))]
+
+    def narrow(run: tuple[str, list[int]]) -> bool:
+        return len(run[1]) * _FEW_RANGES < len(values)
+
+    runs = _runs(labels)
+    if crowded := len(runs) > _MOST_RANGES:
+        for at in chain.from_iterable(run[1] for run in runs if narrow(run)):
+            labels[at] = diagram.regimes[at]
+        wide = [at for run in _runs(labels) if not narrow(run) for at in run[1]]
+        runs = [(label, list(places)) for label, places in groupby(wide, labels.__getitem__)]
+    digits = _digits((values[0], values[1]), 1)
+    rows = [(figure(values[at[0]], digits), figure(values[at[-1]], digits), n) for n, at in runs]
+    title = f"Regimes along {diagram.parameter}" + ", but for narrow windows" * crowded
     return Table(title, ("from", "to", "regime"), list(rows), (0, 1))
 
 
-def _runs(diagram: Bifurcation) -> Iterator[tuple[str, list[float]]]:
-    def name(at: int) -> str:
-        regime, count = diagram.regimes[at], len(diagram.maxima[at])
-        kinds = "1 maximum" if count == 1 else f"{count} maxima"
-        return f"periodic, with {kinds} of {diagram.output}" if regime == "periodic" else regime
+def _runs(labels: Sequence[str]) -> list[tuple[str, list[int]]]:
+    return [
+        (label, list(places)) for label, places in groupby(range(len(labels)), labels.__getitem__)
+    ]
 
-    for label, places in groupby(range(len(diagram.values)), name):
-        yield label, [diagram.values[at] for at in places]
+
+def _label(diagram: Bifurcation, at: int) -> str:
+    regime, count = diagram.regimes[at], len(diagram.maxima[at])
+    kinds = "1 maximum" if count == 1 else f"{count} maxima"
+    return f"periodic, with {kinds} of {diagram.output}" if regime == "periodic" else regime
 
 
 def _chance(share: float) -> str:
@@ -159,8 +164,8 @@ def _number(value: float, digits: int = _DIGITS) -> str:
     return figure(value + 0.0, digits)
 
 
-def _span(ends: tuple[float, float]) -> str:
-    return " to ".join(_number(end, _digits(ends, 2)) for end in ends)
+def _span(ends: tuple[float, float], of_the_gap: int = 2) -> str:
+    return " to ".join(_number(end, _digits(ends, of_the_gap)) for end in ends)
 
 
 def _digits(ends: tuple[float, float], of_the_gap: int) -> int:

@@ -18,7 +18,7 @@ from fracid_identification.arrays import Flags, Floats
 
 _SAME_EXTENT, _SAME_LEVEL = 3e-3, 1e-4
 """As shares of a state's range, and of its size."""
-_ERRORS, _SAME_RATE = 3.0, 1e-3
+_ERRORS, _SAME_RATE = 3.0, 3e-3
 _MOST_DIFFERING = 0.25
 """Of the probes: next to a bifurcation, any change of the step changes the regime."""
 
@@ -40,7 +40,7 @@ def as_ensembles(coarse: Survey, fine: Survey, mesh: Mesh) -> bool:
     if first != CHAOTIC and not any(_is_same(coarse, a, fine, b, mesh) for a, b in pairs):
         return False
     rates = (pooled(each.growth[rows], first) for each, rows in ((coarse, own), (fine, other)))
-    return first in (EQUILIBRIUM, UNDECIDED) or _same_rates(next(rates), next(rates), mesh)
+    return first == UNDECIDED or _same_rates(next(rates), next(rates), mesh)
 
 
 def majority(found: Survey) -> tuple[int, Flags]:

@@ -87,8 +87,8 @@ class _Stages:
         copies = np.empty((_IMPLICIT_ENSEMBLE if mesh.tolerance else _ENSEMBLE, 0))
         study = Study((), self._output, exponents_sought(subject), _MAXIMA)
         self._checked = surveyor.checked("the exponents", study, pilot, mesh, copies, as_ensembles)
-        _, mesh, found = self._checked
-        regime, lyapunov, zero_one, doubts, notes = judge(found, subject, mesh)
+        _, mesh, found, other = self._checked
+        regime, lyapunov, zero_one, doubts, notes = judge(found, subject, mesh, other)
         if regime == UNDECIDED and not pilot.flights[0].bounded and zero_one is None:
             regime, doubts = DIVERGES, []
         elif doubts and self._analysis.duration is None:
@@ -131,7 +131,7 @@ class _Stages:
         if subject.is_driven:
             surveyor.decisions.append("The equations hold the time, so no equilibria were sought.")
             return
-        _, mesh, found = self._checked
+        _, mesh, found, _ = self._checked
         end, sizes = found.last[majority(found)[1]][0, :-1], np.array(mesh.sizes)
         end = end if self.result.regime != "diverges" else subject.initial(_NONE)[0]
         stated = self._analysis.options.region
@@ -151,11 +151,12 @@ class _Stages:
             self.result = replace(self.result, regime="undecided")
             self._warn(
                 "REGIME_UNCERTAIN",
-                "The solution slows down, but no equilibrium is stable. Give a later analyze.until.",
+                "The solution slows down, but no equilibrium is stable. Give a later "
+                "analyze.until.",
             )
 
     def _trace(self) -> None:
-        subject, pool, (_, mesh, found) = self._subject, self._surveyor.pool, self._checked
+        subject, pool, (_, mesh, found, _) = self._subject, self._surveyor.pool, self._checked
         regime, rows = majority(found)
         lasting = regime not in (EQUILIBRIUM, DIVERGES) and self.result.regime != "diverges"
         orbit = orbits.trace_orbit(subject, mesh, self._pilot.period, lasting, pool)

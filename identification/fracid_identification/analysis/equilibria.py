@@ -15,8 +15,9 @@ from fracid_identification.solver.threads import ThreadPool
 MOST_EQUILIBRIA = 100
 _REACH = 100
 """The default region, in units of the states' sizes."""
-_STARTS, _ROUNDS = 512, 8
-"""A round follows as long as some equilibrium was reached once only, so that others may be left."""
+_STARTS, _ROUNDS, _OFTEN = 512, 12, 8
+"""Rounds follow until each equilibrium was reached so often. One as hard to reach is then missed
+once in some thousand times."""
 _SAME = 1e-4
 """Relative to a state's scale."""
 _ASIDE, _WALK, _MEMBERS = 1e-2, 24, 256
@@ -50,7 +51,7 @@ def find_equilibria(
     points, hits, members = np.empty((0, len(sizes))), list[int](), list[Floats]()
     for _ in range(_ROUNDS):
         pool.check()
-        starts = _starts(region, sizes, random)
+        starts = _starts(region, sizes, points, random)
         states, found = roots.solve(_NONE, starts if members else np.vstack([end, 0 * end, starts]))
         slack = _SAME * roots.scales(states)
         states = states[
@@ -63,24 +64,31 @@ def find_equilibria(
             if len(same):
                 hits[same[0]] += 1
             else:
-                points, hits = np.vstack([points, state]), [*hits, 1 if state.any() else 2]
-        if 1 not in hits or len(hits) > MOST_EQUILIBRIA:
+                points, hits = np.vstack([points, state]), [*hits, 1 if state.any() else _OFTEN]
+        if (len(members) > 1 and min(hits, default=_OFTEN) >= _OFTEN) or len(
+            hits
+        ) > MOST_EQUILIBRIA:
             break
     nearest = np.linalg.norm(points / sizes, axis=1).argsort()[:MOST_EQUILIBRIA]
     points = points[nearest]
     points = points[np.lexsort(np.round(points / sizes, 6).T[::-1])]
     sets = _connected(roots, np.vstack(members)[:_MEMBERS], pool)
     described = [*(_isolated(roots, each) for each in points), *(_whole(roots, s) for s in sets)]
-    return Found(tuple(described), region, 1 not in hits and len(hits) <= MOST_EQUILIBRIA)
+    complete = min(hits, default=_OFTEN) >= _OFTEN / 2 and len(hits) <= MOST_EQUILIBRIA
+    return Found(tuple(described), region, complete)
 
 
-def _starts(region: Floats, sizes: Floats, random: np.random.Generator) -> Floats:
-    """Half evenly over the region, and half at every scale about its point nearest to zero."""
+def _starts(region: Floats, sizes: Floats, known: Floats, random: np.random.Generator) -> Floats:
+    """Evenly over the region, at every scale about its point nearest 0, and among the known."""
     even: Floats = random.uniform(region[0], region[1], (_STARTS, len(sizes)))
     centre = np.clip(0, *region)
     depth = np.log(1e-3 * sizes / np.ptp(region, axis=0)).min()
     shares = np.exp(random.uniform(min(depth, 0), 0, (_STARTS // 2, 1)))
     even[::2] = centre + shares * (even[::2] - centre)
+    if len(known) > 1:
+        low, spread = known.min(axis=0), np.ptp(known, axis=0)
+        among = low + spread * random.uniform(-0.25, 1.25, even.shape)
+        return np.vstack([even, among.clip(region[0], region[1])])
     return even
 
 

@@ -49,13 +49,20 @@ def exponents_sought(subject: Subject) -> int:
     return min(states, _MOST_EXPONENTS if subject.is_ordinary else _MOST_WITH_MEMORY)
 
 
-def judge(found: Survey, subject: Subject, mesh: Mesh) -> Verdict:
+def judge(found: Survey, subject: Subject, mesh: Mesh, other: Survey | None = None) -> Verdict:
+    """The `other` survey has twice the step, or half, and so shows the error that is the step's."""
     regime, rows = majority(found)
     growth, trace = pooled(found.growth[rows], regime), pooled(found.trace[rows], regime)
+    shifts = np.zeros(growth.shape[1])
+    if other and (theirs := majority(other))[0] == regime:
+        with np.errstate(all="ignore"):
+            shifts = np.nan_to_num(
+                (growth - pooled(other.growth[theirs[1]], regime)).mean(axis=0), posinf=0, neginf=0
+            )
     if is_chaos(regime):
         regime = HYPERCHAOTIC if count_positive(growth, mesh) > 1 else CHAOTIC
     notes: list[str] = []
-    lyapunov = _spectrum(growth, trace, regime, subject, mesh, notes)
+    lyapunov = _spectrum(growth, trace, shifts / 3, regime, subject, mesh, notes)
     doubts = list(_dissent(found, rows))
     statistic = None if regime in (EQUILIBRIUM, DIVERGES) else _zero_one(found, rows)
     if regime == UNDECIDED:
@@ -72,13 +79,20 @@ def judge(found: Survey, subject: Subject, mesh: Mesh) -> Verdict:
 
 
 def _spectrum(
-    growth: Floats, trace: Floats, regime: int, subject: Subject, mesh: Mesh, notes: list[str]
+    growth: Floats,
+    trace: Floats,
+    biases: Floats,
+    regime: int,
+    subject: Subject,
+    mesh: Mesh,
+    notes: list[str],
 ) -> Lyapunov | None:
     lost = np.asarray(np.isneginf(growth).any(axis=0))
     if lost[-1] and not lost[:-1].any() and np.isfinite(trace).all():
         growth[:, -1], lost[-1] = trace - growth[:, :-1].sum(axis=1), False
         notes.append("The last exponent is what the others leave of the Jacobian's mean trace.")
     means, errors = exponents_of(growth, regime, subject)
+    errors = np.hypot(errors, biases)
     count = int(np.isfinite(means).cumprod().sum())
     if not subject.is_ordinary:
         count = min(count, max(count_positive(growth, mesh), 1))

@@ -37,6 +37,8 @@ class Mesh:
     """The longest time between two renormalisations."""
     sizes: tuple[float, ...]
     """By state: a value that it may reach."""
+    paces: tuple[float, ...]
+    """By state: how fast it usually moves."""
     speeds: tuple[float, ...]
     """By switch: how fast its function moves."""
 

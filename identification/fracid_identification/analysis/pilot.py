@@ -29,6 +29,8 @@ _STEPS_PER_CROSSING = 32
 """Of a state's range at its top speed: a hundred to the period of a sine."""
 _FEWEST_PER_PERIOD, _MOST_PER_PERIOD, _IMPLICIT_PER_PERIOD = 64, 4_096, 512
 """Steps. Where more would be needed, the implicit method is the faster."""
+_FEWEST_TO_SETTLE = 8
+"""Steps in a tenth of the time that it takes."""
 _USUAL_STEPS, _FEWEST_PERIODS, _UNBOUNDED_PERIODS = 250_000, 100, 30
 """A default solution is cut to so many steps, if it keeps so many periods; or, before overflow."""
 _MOST_STEPS = 1_000_000
@@ -62,6 +64,13 @@ class Flight(NamedTuple):
         """The part that shows how it goes on, or all of it if it does not."""
         return self.states[len(self.times) // 2 :] if self.swings.any() else self.states
 
+    @property
+    def paces(self) -> Floats:
+        """By state: the mean speed of its lasting motion."""
+        if not self.swings.any():
+            return np.zeros(len(self.swings))
+        return np.asarray(np.abs(np.diff(self.late, axis=0)).mean(axis=0) / np.diff(self.times)[0])
+
 
 @dataclass(frozen=True, eq=False)
 class Pilot:
@@ -91,7 +100,9 @@ class Pilot:
     ) -> Mesh:
         """Of so many periods, unless a `duration` is stated."""
         period, slopes = min(each.period for each in self._leading()), self._slopes()
-        step = min(period / _FEWEST_PER_PERIOD, *map(self._resolving_step, self._indices()))
+        settles = all(each.bounded and not each.swings.any() for each in self._leading())
+        step = period / (_FEWEST_TO_SETTLE if settles else _FEWEST_PER_PERIOD)
+        step = min(step, *map(self._resolving_step, self._indices()))
         stable = step
         while stable > period / _MOST_PER_PERIOD and not self._is_stable(stable, slopes):
             stable /= 2
@@ -120,6 +131,7 @@ class Pilot:
             transient=transient,
             stretch=float(np.clip(_CONTRACTION / (fast + TINY), longest / 32, longest)),
             sizes=tuple(self.sizes.tolist()),
+            paces=tuple(np.median([each.paces for each in self._leading()], axis=0).tolist()),
             speeds=tuple(np.max([self._speeds(at) for at in self._indices()], axis=0).tolist()),
         )
 

@@ -61,7 +61,7 @@ def exponents_of(growth: Floats, regime: int, subject: Subject) -> tuple[Floats,
     means, errors = mean_rates(growth[BLOCKS // 2 :] if regular else growth)
     if regular and not subject.is_ordinary:  # What dies as a power of time tends to a rate of 0.
         errors = np.hypot(errors, means)
-    known = np.isfinite(means)
+    known, errors = np.isfinite(means), np.where(errors > 1e-12 * np.abs(means), errors, 0)
     return np.where(known, means, np.nan), np.where(known, errors, np.nan)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from fracid_identification.analysis.subject import Subject
 from fracid_identification.arrays import TINY, Flags, Floats
 
-_ITERATIONS, _CUTS = 80, 8
+_ITERATIONS, _CUTS = 100, 8
 _CONVERGED, _ACCEPTED = 1e-13, 1e-7
 """Relative to a state's scale. A multiple root comes no nearer than the second."""
 SINGULAR = 1e-7

@@ -59,7 +59,7 @@ def tangents_of(subject: Subject, study: Study, mesh: Mesh) -> Tangents:
     outputs = {f"state.{state}": (state,) for state in subject.states}
     output = {"output.": subject.dynamics.outputs[study.output]}
     model = replace(mesh.model(subject), outputs={**outputs, **output})
-    return Tangents(model, study.exponents, np.array(mesh.sizes), subject.has_memory)
+    return Tangents(model, study.exponents, mesh, subject.has_memory)
 
 
 @np.errstate(all="ignore")

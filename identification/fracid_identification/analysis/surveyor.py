@@ -41,6 +41,8 @@ class Checked(NamedTuple):
     best_mesh: Mesh
     best: Survey
     """Of the probes, on that: the finest that was tried, or else the stated one."""
+    other: Survey | None = None
+    """On the mesh that it was last compared with."""
 
 
 class Surveyor:
@@ -85,7 +87,7 @@ class Surveyor:
                 break
             fine = self.run(study, finer, probes, counts=False)
             if agree(coarse, fine, mesh):
-                return Checked(mesh, mesh, coarse) if stated else Checked(mesh, finer, fine)
+                return Checked(mesh, *((mesh, coarse, fine) if stated else (finer, fine, coarse)))
             if stated:
                 break
             mesh, coarse = finer, fine

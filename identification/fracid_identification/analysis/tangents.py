@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fracid_identification.analysis.mesh import Mesh
 from fracid_identification.arrays import TINY, Floats
 from fracid_identification.models.derivatives import Variation
 from fracid_identification.models.expression import Apply, Expression
@@ -27,7 +28,13 @@ _MOMENTS = 16
 class Tangents:
     """Its outputs are the model's, then each perturbation's states, then the summed trace."""
 
-    def __init__(self, model: Dynamics, count: int, sizes: Floats, has_memory: bool) -> None:
+    def __init__(self, model: Dynamics, count: int, mesh: Mesh, has_memory: bool) -> None:
+        sizes = np.array(mesh.sizes)
+        # A slope that jumped between two steps would lock a cycle's exponent to the grid.
+        widths = {
+            s: v * mesh.interval / 2 for s, v in zip(model.equations, mesh.paces, strict=True)
+        }
+        self._widths = widths | {name: widths[each.source] for name, each in model.delays.items()}
         self.count, self._sizes, self._has_memory = count, sizes, has_memory
         states, delays = len(model.equations), len(model.delays)
         self._columns = slice(len(model.outputs), len(model.outputs) + count * states)
@@ -61,7 +68,7 @@ class Tangents:
         directions = np.random.default_rng(0).normal(size=(self.count, len(self._sizes)))
         for number, direction in enumerate(directions * self._sizes):
             own = {name: f"tangent.{number}.{name}" for name in (*model.equations, *model.delays)}
-            variation = Variation("variation", 1, tuple(own.items()))
+            variation = Variation("variation", 1, tuple((n, own[n], self._widths[n]) for n in own))
             for state, start in zip(model.equations, direction.tolist(), strict=True):
                 name = own[state]
                 equations[name] = (*model.equations[state], variation)
@@ -71,7 +78,11 @@ class Tangents:
         if self.has_trace:
             trace: Expression = (0.0,)
             for state, equation in model.equations.items():
-                trace += (*equation, Variation("variation", 1, ((state, _UNIT),)), Apply("+", 2))
+                trace += (
+                    *equation,
+                    Variation("variation", 1, ((state, _UNIT, self._widths[state]),)),
+                    Apply("+", 2),
+                )
             equations[_TRACE], orders[_TRACE] = trace, (1.0,)
             initial[_TRACE], outputs[_TRACE] = (0.0,), (_TRACE,)
         return replace(

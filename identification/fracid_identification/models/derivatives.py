@@ -149,11 +149,13 @@ class Differentiator:
 class Variation(Macro):
     """How the value before it changes, to first order, if each name changes by its partner."""
 
-    changes: tuple[tuple[str, str], ...]
+    changes: tuple[tuple[str, str, float], ...]
+    """Each name, its partner, and the width in it over which the slope turns at a kink."""
 
     def emit(self, tape: TapeBuilder, operand: int, scope: Mapping[str, int]) -> int:
         total = None
-        for name, change in self.changes:
-            if (slope := Differentiator(tape, scope[name]).of(operand)) is not None:
+        for name, change, width in self.changes:
+            by_name = Differentiator(tape, scope[name], tape.number(width))
+            if (slope := by_name.of(operand)) is not None:
                 total = tape.multiply_add(slope, scope[change], total)
         return tape.number(0.0) if total is None else total

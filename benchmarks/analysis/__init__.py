@@ -1,0 +1,1 @@
+"""The speed of an analysis, and how often its intervals hold."""
