@@ -5,8 +5,10 @@ from pathlib import Path
 import pytest
 
 import fracid
+from fracid.jobs.analysis_keys import AnalysisKeys
 from fracid.jobs.data_keys import EXPERIMENT_KEYS
 from fracid.jobs.settings import SECTION_OF
+from fracid_identification.results.behaviour import RESULT_KEYS
 from fracid_service.cli import _fracid as commands
 
 ROOT = Path(__file__).parents[2]
@@ -62,3 +64,11 @@ def test_every_flag_and_exported_name_is_documented():
     flags = {flag for each in commands.commands.values() for p in each.params for flag in p.opts}
     names = [flag for flag in flags if flag.startswith("--")] + fracid.__all__
     assert [name for name in names if not re.search(rf"[`\[ .]{name}\b", pages)] == []
+
+
+def test_the_analysis_page_has_every_key_and_its_job_runs(tmp_path):
+    for key in (*AnalysisKeys.__annotations__, *RESULT_KEYS):
+        assert f"`{key}`" in page("analysis.md"), key
+    (tmp_path / "job.toml").write_text(snippets("analysis.md", "toml")[0])
+    result = fracid.analyze(fracid.Job.load(tmp_path / "job.toml"), until=500, attractors=False)
+    assert (result.regime, result.bifurcation.regimes[0]) == ("chaotic", "periodic")
