@@ -131,4 +131,5 @@ def open_quantities(
 
 def has_fit(result: Result) -> bool:
     """An analysis of a model alone has none."""
-    return any(record.outputs for record in result.resolved.data)
+    job = result.resolved
+    return job.analyze is None or any(record.outputs for record in job.data)

@@ -1,5 +1,7 @@
 """Exponents and regimes, against published values and closed forms."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -7,6 +9,7 @@ from scipy.special import lambertw
 
 import fracid
 from fracid_identification.analysis.regimes import zero_one_statistic
+from fracid_identification.analysis.sweeps import largest_exponents
 
 ORDINARY = dict.fromkeys("xyz", 1)
 METHODS = ["predictor-corrector", "implicit"]
@@ -176,3 +179,11 @@ def test_a_relaxation_oscillator_is_periodic_and_its_lost_exponent_is_the_traces
     expected = -1_000 * (0.75 + np.log(2)) / (1.5 - np.log(2))
     assert (result.regime, result.resolved.solver.method) == ("periodic", "implicit")
     assert result.lyapunov.exponents == pytest.approx((0, expected), rel=0.005, abs=1e-4)
+
+
+def test_a_cycle_that_locks_to_the_steps_keeps_its_zero_and_shows_the_error():
+    subject = SimpleNamespace(is_ordinary=True, is_driven=False)
+    found = SimpleNamespace(growth=np.full((2, 16, 1), -0.3), regimes=np.array([1, 0]))
+    assert np.array(largest_exponents(found, subject)) == pytest.approx(
+        np.array([[0, -0.3], [0.3, 0]])
+    )

@@ -60,6 +60,7 @@ TEXTS = st.one_of(
 SCALARS = {
     Field.TYPE_STRING: TEXTS,
     Field.TYPE_DOUBLE: st.sampled_from([*EDGES, *(-edge for edge in EDGES)]) | st.floats(),
+    Field.TYPE_BYTES: st.binary(max_size=40),
     Field.TYPE_BOOL: st.booleans(),
     Field.TYPE_ENUM: st.integers(-1, 5),
     Field.TYPE_UINT32: st.sampled_from([0, 1, 2, 3, 5, 2**31, 2**32 - 1]),

@@ -94,6 +94,11 @@ def largest_exponents(found: Survey, subject: Subject) -> tuple[Floats, Floats]:
         ]
     )[..., 0]
     pairs[found.regimes == DIVERGES] = np.nan
+    if subject.is_ordinary and not subject.is_driven:
+        # A shift along a free cycle stays, so a negative rate is the steps locking on to it.
+        locked = (found.regimes == PERIODIC) & (pairs[:, 0] < 0)
+        pairs[locked, 1] = np.hypot(*pairs[locked].T)
+        pairs[locked, 0] = 0
     return pairs[:, 0], pairs[:, 1]
 
 
