@@ -35,6 +35,8 @@ def describe_template(message: pb.Template) -> dict[str, Any]:
         "chaotic_values": dict(sorted(message.chaotic_values.items())),
         "outputs": {output.name: output.expression for output in message.outputs},
         "inputs": list(message.inputs),
+        "circuit": message.circuit or None,
+        "transfer": {each.name: each.expression for each in message.transfer},
     }
 
 

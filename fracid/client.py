@@ -246,7 +246,7 @@ class Client:
         from fracid.jobs.span import read_span
 
         spec = to_simulate(model, data, settings)
-        last, sample_times = read_span(until, times)
+        last, sample_times = read_span(until, times, spec)
         self._keys.check(spec)
         request = pb.SimulateRequest(spec=messages.specification_to_message(spec), until=last)
         if sample_times is not None:

@@ -7,6 +7,7 @@ from typing import Any
 from fracid.jobs import values
 from fracid_identification.errors import InputError, unknown_name
 from fracid_identification.job.specification import (
+    Model,
     Quantity,
     Range,
     SolverOptions,
@@ -68,10 +69,12 @@ def all_quantities(result: Result) -> dict[str, Quantity]:
 
 
 def known_quantities(result: Result) -> dict[str, Quantity]:
+    in_time = has_times(result)
     return {
         name: quantity
         for name, quantity in all_quantities(result).items()
         if not (isinstance(quantity, Range) or name in result.estimates)
+        and (in_time or not name.startswith("initial"))
     }
 
 
@@ -133,3 +136,38 @@ def has_fit(result: Result) -> bool:
     """An analysis of a model alone has none."""
     job = result.resolved
     return job.analyze is None or any(record.outputs for record in job.data)
+
+
+def as_written(model: Model) -> Model:
+    """With its template's parts in their places."""
+    from fracid_identification.models.catalogue import find_template
+
+    if not model.template:
+        return model
+    template = find_template(model.template)
+    return replace(
+        model,
+        equations=model.equations or template.equations,
+        outputs={**template.outputs, **model.outputs},
+        transfer={**template.transfer, **model.transfer},
+        circuit=model.circuit or template.circuit or None,
+    )
+
+
+def named_parts(result: Result) -> list[tuple[str, str]]:
+    """The responses that were measured, the outputs and the definitions, each with its text."""
+    from fracid_identification.models import circuits
+
+    model = as_written(result.resolved.model)
+    measured = {name.partition(".")[0] for each in result.resolved.data for name in each.outputs}
+    parts = [(name, text) for name, text in model.transfer.items() if name in measured]
+    if model.circuit:
+        impedance = circuits.impedance(circuits.parse_circuit(model.circuit))
+        parts.insert(0, (circuits.IMPEDANCE, impedance))
+    outputs = [pair for pair in model.outputs.items() if len(set(pair)) > 1 or not model.circuit]
+    return [*parts, *outputs, *model.definitions.items()]
+
+
+def has_times(result: Result) -> bool:
+    """Whether anything was solved in time, as it is not for spectra alone."""
+    return not result.resolved.data or not all(e.frequency_unit for e in result.resolved.data)

@@ -30,7 +30,7 @@ def record_of(
     own, wanders = job.data[0], any(each.drift == "wander" for each in job.instrument.values())
     if inputs is not None:
         return _read_inputs(job, inputs)
-    if own.inputs or own.doses or wanders or (with_times and own.outputs):
+    if own.inputs or own.doses or wanders or own.frequency_unit or (with_times and own.outputs):
         sampled = result._job_with_samples().data[index]
         return replace(sampled, initial={}, initial_slope={}, parameters={})
     return replace(own, outputs={})

@@ -45,7 +45,8 @@ def fit(
     """Estimate a model's parameters, orders and initial state from measurements.
 
     Args:
-        model: A template's name, a mapping from each state to its right-hand side, or a Job.
+        model: A template's name, a circuit, a mapping from each state to its right-hand side, or
+            a Job. The mapping is empty beside `transfer`.
         data: A mapping of arrays with the times under "t", a DataFrame, a file's path, an
             Experiment, or a list of these.
         threads: Default: the cores available. The result does not depend on it.
@@ -86,7 +87,7 @@ def simulate(
         SimulationWarning: It has not converged, as chaos never does, or it does not conserve mass.
     """
     spec = to_simulate(model, data, settings)
-    last, sample_times = read_span(until, times)
+    last, sample_times = read_span(until, times, spec)
 
     from fracid_identification.simulation.single import simulate as solve
 

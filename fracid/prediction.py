@@ -40,7 +40,7 @@ def predict(
     [record] = job.data
     if times is None and until is None and len(record.times):
         times = np.unique(record.times)
-    last, times = read_span(until, times)
+    last, times = read_span(until, times, job)
     check_inputs_reach(record, (last or 0.0) if times is None else times[-1])
 
     load_kernels()

@@ -49,7 +49,8 @@ class Result(FinishedFit):
         With other `initial` values, `inputs`, `parameters` or `orders`, nothing is coupled.
 
         Args:
-            times: Increasing times. Default: those of the samples.
+            times: Increasing times. Default: those of the samples. For a spectrum they are
+                frequencies, in its unit, and the outputs are parts such as "Z.real".
             until: In place of `times`: every step up to this time.
             experiment: Whose start, initial state and inputs to use, counted from 0.
             initial: Initial values in place of the fitted ones, by state.

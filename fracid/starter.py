@@ -5,13 +5,14 @@ from collections.abc import Container, Iterator, Mapping
 
 import numpy as np
 
-from fracid.display.csv_file import write_csv
+from fracid.display.csv_file import write_columns, write_csv
 from fracid.jobs.experiment import Experiment
 from fracid.jobs.job import specification_to_simulate
 from fracid.kernels import load_kernels
 from fracid_identification.arrays import Floats
 from fracid_identification.errors import unknown_name
 from fracid_identification.models.catalogue import TEMPLATES, Template, TemplateValue
+from fracid_identification.models.transfers import response_of
 from fracid_identification.simulation.single import simulate
 
 _INTERVALS = 400
@@ -47,13 +48,58 @@ columns = {{ {columns} }}  # output or state = column; leave out what was not me
 [search]
 seed = 1      # the same seed gives the same result
 """
+_FREQUENCY, _IN_A_DECADE, _SPECTRAL_NOISE = "frequency (Hz)", 8, 0.005
+_SPECTRUM_JOB = """\
+name = "{name}, sample data"
+
+[model]
+template = "{name}"
+{model}
+
+[parameters]  # all are estimated, unless fixed here; these values made the sample data
+{values}
+
+[[data]]
+file = "{name}.csv"
+frequency = "{frequency}"  # set frequency_unit if the name does not say
+columns = {{ {columns} }}  # or minus_imag; or magnitude and phase
+
+[search]
+seed = 1      # the same seed gives the same result
+"""
 
 
 def starter_files(name: str) -> dict[str, str]:
     """The text of the job file, and then of its data, by file name."""
     if name not in TEMPLATES:
         raise unknown_name("", "template", name, TEMPLATES)
+    if not TEMPLATES[name].equations:
+        return _spectrum_files(TEMPLATES[name])
     return {f"{name}.toml": _job_file(TEMPLATES[name]), f"{name}.csv": _data_file(TEMPLATES[name])}
+
+
+def _spectrum_files(template: Template) -> dict[str, str]:
+    name, (low, high) = template.name, template.band
+    frequencies = np.geomspace(low, high, 1 + round(_IN_A_DECADE * np.log10(high / low)))
+    job = specification_to_simulate(name, {_FREQUENCY: frequencies}, {})
+    exact = simulate(job).outputs
+    sizes, random = _SPECTRAL_NOISE * np.hypot(*exact.values()), np.random.default_rng(1)
+    noisy = [random.normal(part, sizes) for part in exact.values()]
+    file = io.StringIO()
+    file.write(f"# Synthetic data, not measurements: the {name} template at its usual values,\n")
+    file.write(f"# with Gaussian noise of {_SPECTRAL_NOISE:.1%} of the modulus.\n")
+    write_columns(file, [_FREQUENCY, *exact], [frequencies, *noisy], ["%.6g"] * 3)
+    real, imaginary = exact
+    lines = [f"# {key} = {text}" for key, text in template.transfer.items()]
+    made = (f"# {key} = {usual.value:g}" for key, usual in template.parameters.items())
+    text = _SPECTRUM_JOB.format(
+        name=name,
+        model="\n".join(lines) or f"# {template.circuit}",
+        values="\n".join(made),
+        frequency=_FREQUENCY,
+        columns=f'{response_of(real)} = {{ real = "{real}", imag = "{imaginary}" }}',
+    )
+    return {f"{name}.toml": text, f"{name}.csv": file.getvalue()}
 
 
 def _job_file(template: Template) -> str:

@@ -15,10 +15,13 @@ def write_csv(
     *,
     time_format: str = "%r",
     value_format: str = "%r",
+    spectrum: bool = False,
 ) -> None:
-    """Write `t` and each series; by default with every digit."""
+    """Write `t`, or the `frequency`, and each series; by default with every digit."""
     formats = [time_format, *[value_format] * len(series)]
-    write_columns(file, ["t", *series], [times, *series.values()], formats)
+    write_columns(
+        file, ["frequency" if spectrum else "t", *series], [times, *series.values()], formats
+    )
 
 
 def write_columns(

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from statistics import median
 from typing import TypeVar
 
+from fracid.display.spectra import spectral_noise, spectral_rows
 from fracid.display.text import ABSENT, columns, digits_to_resolve, figure, printable
 from fracid.display.verdict import order_verdict
-from fracid.fitted_job import has_fit
+from fracid.fitted_job import has_fit, has_times
 from fracid.registry import kind_that_found
 from fracid_identification.results.result import Estimate, FitWarning, Result, Validation
 
@@ -53,9 +54,14 @@ def split_message(warning: FitWarning) -> tuple[str, list[str]]:
 
 
 def other_estimates(result: Result) -> Iterator[tuple[str, Mapping[str, Estimate]]]:
-    """Those of the models that suit the record better than the job's, each after its title."""
+    """What follows from the estimates, and those of any better model, each after its title."""
     if (test := result.instrument_test) and test.estimates and not test.adopted:
         yield "With the instrument's effects", test.estimates
+    if result.time_constants:
+        yield (
+            "Time constants, in seconds",
+            {f"tau.{n}": e for n, e in result.time_constants.items()},
+        )
     if (order := result.order_test) and order.estimates:
         yield f"The rival that is {order.rival}", order.estimates
 
@@ -124,7 +130,9 @@ def figure_rows(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _rows_of_the_fit(result: Result) -> Iterator[tuple[str, str]]:
-    yield "objective", result.objective
+    yield from spectral_rows(result)
+    if has_times(result):
+        yield "objective", result.objective
     follows_record = result.objective != "trajectory"
     if result.sum_of_squares is not None:
         yield "sum of squares", figure(result.sum_of_squares)
@@ -174,7 +182,7 @@ def _rows_of_the_fit(result: Result) -> Iterator[tuple[str, str]]:
     solver = result.resolved.solver
     if solver.method == "implicit":
         yield "solver", f"implicit, tolerance {figure(solver.tolerance, _ERROR_DIGITS)}"
-    else:
+    elif solver.step is not None or has_times(result):
         yield "solver step", figure(solver.step)
 
 
@@ -183,8 +191,12 @@ def _noise_rows(result: Result) -> Iterator[tuple[str, str]]:
         return
     fit = result.resolved.fit
     models = {name: fit.noise_by_output.get(name, fit.noise) for name in noise.measurement}
-    parts = []
-    if levels := {n: v for n, v in noise.measurement.items() if models[n] not in COUNT_NOISE}:
+    spectral = {n: spectral_noise(result, n, v) for n, v in noise.measurement.items() if "." in n}
+    if len(spectral) == 2 and len(set(spectral.values())) == 1:
+        spectral = {name.partition(".")[0]: level for name, level in spectral.items()}
+    parts = [f"{name} {level}" for name, level in spectral.items()]
+    plain = (name for name in noise.measurement if "." not in name)
+    if levels := {n: noise.measurement[n] for n in plain if models[n] not in COUNT_NOISE}:
         shares = [name for name in levels if models[name] in _PROPORTIONAL_NOISE]
         share = " as a share of the value" if shares else ""
         if 0 < len(shares) < len(levels):

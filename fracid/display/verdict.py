@@ -14,6 +14,8 @@ def order_verdict(result: Result) -> str | None:
     if any(warning.code == "MODEL_MISMATCH" for warning in result.warnings):
         wrong = "slightly wrong" if result.misfit and not result.misfit.gross else "wrong"
         return f"{_NOT_SHOWN}: the model is {wrong} for it, and an order can make up for that."
+    if result.kramers_kronig and not result.kramers_kronig.consistent and not test.fractional:
+        return f"{_NOT_SHOWN}: the spectrum fails the Kramers-Kronig test."
     opening = _SHOWN if test.fractional else _NOT_SHOWN
     if (effects := result.instrument_test) and effects.effects and not effects.adopted:
         opening += ", given the instrument's effects"

@@ -40,7 +40,7 @@ def export(result: FinishedFit, folder: Path) -> list[Path]:
         for picture in kind_that_found(result).pictures(result):
             files.add_picture(picture)
         gallery = make_gallery(result, files.add_picture)
-        left_out = gallery.tracks_left_out + gallery.states_left_out
+        left_out = gallery.tracks_left_out + gallery.states_left_out + gallery.sweeps_left_out
         files.list_them(f"{left_out:,} further series were not drawn." if left_out else "")
         earlier = _unchanged_files(folder)
         for name in files.names:

@@ -8,11 +8,11 @@ from fracid.display.verdict import order_verdict
 from fracid.exhibits import Table
 from fracid.export import mathematics as tex
 from fracid.finished_fit import FinishedFit
-from fracid.fitted_job import fitted_job, known_quantities
+from fracid.fitted_job import as_written, fitted_job, known_quantities, named_parts
 from fracid.registry import kind_that_found
 from fracid_identification.job.specification import Quantity
-from fracid_identification.models.catalogue import find_template
 from fracid_identification.models.expression import parse
+from fracid_identification.models.names import LENIENT
 from fracid_identification.models.system import parse_system
 from fracid_identification.results.result import Estimate
 
@@ -26,11 +26,10 @@ def to_latex(result: FinishedFit) -> str:
 def equations(result: FinishedFit) -> str:
     """As they were written, with their named parts."""
     job = fitted_job(result)
-    model, words = job.model, parse_system(job.model, defined=job.defined).words
-    source = find_template(model.template) if model.template else model
+    words = parse_system(job.model, defined=job.defined).words
 
     def formula(written: str) -> str:
-        return tex.formula(parse(written, "", words=words), words.tables)
+        return tex.formula(parse(written, "", LENIENT, words), words.tables)
 
     def derivative(state: str, order: Quantity) -> str:
         if f"order.{state}" in result.estimates:
@@ -42,9 +41,10 @@ def equations(result: FinishedFit) -> str:
             return rf"\frac{{d{tex.symbol(state)}}}{{dt}}"
         return f"D^{{{figure(order, ORDER_DIGITS + 2)}}} {tex.symbol(state)}"
 
-    sides = [(derivative(s, job.orders[s]), each) for s, each in source.equations.items()]
-    named = {**source.outputs, **model.outputs, **model.definitions}
-    sides += [(tex.symbol(name), each) for name, each in named.items()]
+    sides = [
+        (derivative(s, job.orders[s]), each) for s, each in as_written(job.model).equations.items()
+    ]
+    sides += [(tex.symbol(name), each) for name, each in named_parts(result)]
     lines = " \\\\\n".join(f"  {left} &= {formula(right)}" for left, right in sides)
     return f"\\begin{{align}}\n{lines}\n\\end{{align}}\n"
 

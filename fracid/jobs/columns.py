@@ -30,6 +30,8 @@ class Wanted:
 
     outputs: tuple[str, ...]
     inputs: tuple[str, ...]
+    responses: tuple[str, ...] = ()
+    """Those that it declares. A spectrum may also measure any of its outputs."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ def wanted_by(spec: Specification) -> Wanted:
     return Wanted(
         outputs=tuple(dict.fromkeys(names.outputs + names.states)),
         inputs=tuple(name for name in names.symbols if name not in parameters),
+        responses=names.responses,
     )
 
 

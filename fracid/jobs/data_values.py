@@ -15,6 +15,8 @@ from fracid_identification.errors import InputError, quote
 from fracid_identification.job.specification import Quantity
 
 line = values.whole_number(bits=32)
+PAIRS = (("real", "imag"), ("real", "minus_imag"), ("magnitude", "phase"))
+"""The columns that make a complex response."""
 BACKSLASHES = (
     "a backslash between double quotes begins an escape; write a path with forward slashes, or in "
     "a job file between single quotes"
@@ -103,5 +105,15 @@ def own_quantity(value: Any, field: str) -> Quantity | Column:
     return values.quantity(value, field)
 
 
+def _column_or_parts(value: Any, field: str) -> str | int | dict[str, str | int]:
+    if not isinstance(value, Mapping):
+        return reference(value, field)
+    parts = values.read_keys(value, field, {part: reference for pair in PAIRS for part in pair})
+    if not any(parts.keys() == set(pair) for pair in PAIRS):
+        raise InputError(field, "give real with imag or minus_imag, or magnitude with phase")
+    return parts
+
+
+measured_columns = values.table_of(_column_or_parts)
 columns_by_name = values.table_of(reference)
 own_quantities = values.table_of(own_quantity, sort=True)

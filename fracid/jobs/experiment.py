@@ -15,7 +15,7 @@ from fracid.jobs import values
 from fracid.jobs.key_declaration import SeriesRole, declare
 from fracid.jobs.values import Quantities
 from fracid.tables.reading import DateOrder, DecimalMark
-from fracid_identification.job.specification import ExperimentRole, Hold
+from fracid_identification.job.specification import ExperimentRole, FrequencyUnit, Hold
 
 TimeUnit = Literal[
     "microseconds", "milliseconds", "seconds", "minutes", "hours", "days", "weeks", "years"
@@ -43,10 +43,17 @@ class Experiment:
     """The column of times, or several, such as a date and a time of day. Default: by name."""
     interval: float | None = declare(values.number, label="Or the time between rows")
     """The time between rows, in place of `time`; the first row is at 0."""
-    columns: Mapping[str, str | int] | None = declare(
-        read.columns_by_name, by="output", series=SeriesRole("outputs", "{}"), label="{}, measured"
+    frequency: str | int | None = declare(read.reference)
+    """The column of frequencies, which makes it a spectrum. Default: by name."""
+    frequency_unit: FrequencyUnit | None = declare(values.choice(FrequencyUnit))
+    """Needed only where that column's name does not say."""
+    columns: Mapping[str, str | int | Mapping[str, str | int]] | None = declare(
+        read.measured_columns, by="output", series=SeriesRole("outputs", "{}"), label="{}, measured"
     )
-    """The column of each measured output or state. Default: matched by name."""
+    """The column of each measured output or state. Default: matched by name.
+
+    A response has two: "real" with "imag" or "minus_imag", or "magnitude" with "phase".
+    """
     inputs: Mapping[str, str | int] | None = declare(
         read.columns_by_name, by="input", series=SeriesRole("inputs", "input {}"), label="input {}"
     )

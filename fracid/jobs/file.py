@@ -41,6 +41,8 @@ def read_job_file(path: Path) -> dict[str, Any]:
         "model": stated,
         "outputs": model.get("outputs"),
         "definitions": model.get("definitions"),
+        "circuit": model.get("circuit"),
+        "transfer": model.get("transfer"),
         "tables": _beside(model.get("tables", {}), path.absolute().parent),
         "data": _experiments(arguments.get("data", []), path.absolute().parent),
     }
@@ -94,9 +96,13 @@ def _dynamics(model: dict[str, Any]) -> str | dict[str, Any]:
         raise InputError("model", "has both a template and equations; keep one of them")
     if "template" in model:
         return values.text(model["template"], "model.template")
-    if "equations" in model or "outputs" in model:
+    if model.keys() & {"equations", "outputs", "circuit", "transfer"}:
         return values.table(model.get("equations", {}), "model.equations")
-    raise InputError("model", "needs a template (see `fracid models`) or [model.equations]")
+    raise InputError(
+        "model",
+        "needs a template (see `fracid models`) or [model.equations], "
+        "or for a spectrum a circuit or transfer",
+    )
 
 
 def _model(arguments: dict[str, Any], model: dict[str, Any]) -> object:

@@ -15,10 +15,13 @@ from fracid.jobs.file import read_job_file
 from fracid.jobs.records import LoadedExperiment, read_records
 from fracid.jobs.settings import JobSettings, read_settings, spelt_out
 from fracid.registry import kind_of
-from fracid_identification.job.specification import Specification
+from fracid_identification.job.specification import OPEN_BOUNDS, Range, Specification
+from fracid_identification.models.circuits import parameters
+from fracid_identification.models.names import LENIENT
+from fracid_identification.models.system import circuit_of
 
 ModelSource = str | Mapping[str, str]
-"""A template's name, or the right-hand side of each state."""
+"""A template's name, a circuit, or the right-hand side of each state."""
 
 
 class OwnSection(ABC):
@@ -48,6 +51,8 @@ class Job:
         else:
             spec = read_settings(model, settings)
             self._records = () if data is None else read_records(data, wanted_by(spec))
+            if any(each.grouped_spectra for each in self._records):
+                spec = _with_own_values(spec)
         self._spec = dataclasses.replace(
             spec, data=joined([each.experiments for each in self._records])
         )
@@ -73,6 +78,15 @@ class Job:
     def __repr__(self) -> str:
         samples = [len(experiment.times) for experiment in self._spec.data]
         return f"<Job {self._spec.name!r}: model {self._model!r}, samples {samples}>"
+
+
+def _with_own_values(spec: Specification) -> Specification:
+    """Each spectrum of a table has its own circuit values, unless the job says which differ."""
+    circuit = circuit_of(spec.model, LENIENT)
+    if not circuit or any(getattr(q, "per_experiment", False) for q in spec.parameters.values()):
+        return spec
+    own = dict.fromkeys(parameters(circuit), Range(*OPEN_BOUNDS, per_experiment=True))
+    return dataclasses.replace(spec, parameters=dict(sorted({**own, **spec.parameters}.items())))
 
 
 def specification_to_submit(

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from fracid.jobs import values
-from fracid.jobs.columns import Layout, Wanted, lay_out, reading_for
+from fracid.jobs.columns import Layout, Wanted, lay_out
 from fracid.jobs.data_keys import DATA_KEYS, EXPERIMENT_KEYS, HEADINGS, OWN_QUANTITIES, QUALIFIERS
 from fracid.jobs.deferred import Deferred
 from fracid.jobs.dosing import with_repeats
@@ -21,6 +21,7 @@ from fracid.jobs.events import Events
 from fracid.jobs.experiment import Experiment
 from fracid.jobs.rows import Selection, groups_of, select_rows
 from fracid.jobs.samples import take_series
+from fracid.jobs.spectra import is_spectrum, read_spectra, reading_of, with_parts
 from fracid.tables import Reading, Table, TableError, read_table, table_from_object
 from fracid.tables.censoring import ABOVE, BELOW
 from fracid.tables.errors import listing
@@ -53,9 +54,18 @@ class LoadedExperiment:
     wanted: Wanted
     unused: tuple[str, ...]
     """The headers of the columns that were left out."""
+    grouped_spectra: bool = False
 
     def require_measurements(self) -> None:
         """A simulation can do with times and inputs alone, but a fit cannot."""
+        if self.first.frequency_unit and not self.first.outputs:
+            name = next(iter(self.wanted.responses or self.wanted.outputs), "Z")
+            raise InputError(
+                f"{self.field}.columns",
+                f"no two of {self.columns} are named as the parts of {name}; state them, as "
+                f"{{ {name} = {{ real = 2, imag = 3 }} }}, or with minus_imag, or magnitude and "
+                "phase",
+            )
         if not self.first.outputs:
             raise InputError(
                 f"{self.field}.columns",
@@ -109,7 +119,15 @@ def _read_record(
     given = {key: getattr(stated, key) for key in EXPERIMENT_KEYS}
     keys = values.read_keys(given, field, EXPERIMENT_KEYS)
     with _blaming(field, keys):
-        table = _open_table(stated.table, keys.get("file"), reading_for(keys, wanted), read_file)
+        source, reading = with_parts(stated.table), reading_of(keys, wanted)
+        table = _open_table(source, keys.get("file"), reading, read_file)
+        if is_spectrum(table, keys, wanted):
+            spectra, account = read_spectra(table, keys, wanted, field)
+            columns = table.labels(range(len(table.headers)))
+            grouped = len(spectra) > 1 and "group_by" in keys
+            return LoadedExperiment(
+                spectra, spectra[0], field, account, None, columns, wanted, (), grouped
+            )
         layout = lay_out(table, keys, wanted, field)
         if layout.group is not None or layout.series["doses"]:  # Or it is parsed many times.
             table = copy(table)

@@ -35,16 +35,20 @@ class Selection:
 
     def constant(self, table: Table, column: int, key: str) -> float:
         """The one value that the column has, in any or all of the rows."""
-        found = np.unique(table.measurements(column)[self.order.rows])
-        found = found[~np.isnan(found)]
-        if len(found) != 1:
-            seen = f"both {found[0]:g} and {found[-1]:g}" if len(found) else "no value"
-            raise TableError(
-                f"column {table.label(column)} has {seen} in the experiment that starts at "
-                f"{table.locate(self.order.rows[0])}; give each experiment one",
-                key,
-            )
-        return float(found[0])
+        return only_value(table, column, table.measurements(column), self.order.rows, key)
+
+
+def only_value(table: Table, column: int, cells: Floats, rows: Integers, key: str) -> float:
+    found = np.unique(cells[rows])
+    found = found[~np.isnan(found)]
+    if len(found) != 1:
+        seen = f"both {found[0]:g} and {found[-1]:g}" if len(found) else "no value"
+        raise TableError(
+            f"column {table.label(column)} has {seen} in the experiment that starts at "
+            f"{table.locate(rows[0])}; give each experiment one",
+            key,
+        )
+    return float(found[0])
 
 
 def groups_of(table: Table, layout: Layout) -> dict[str, Integers]:

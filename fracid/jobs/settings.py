@@ -31,6 +31,7 @@ from fracid_identification.job.specification import (
     Quantity,
     Specification,
 )
+from fracid_identification.models.circuits import looks_like_a_circuit
 
 Instruments = Mapping[str, Mapping[str, Any]]
 """By output: the keys of its [instrument] section."""
@@ -42,6 +43,8 @@ class ModelSettings(TypedDict, total=False):
     outputs: Mapping[str, str] | None
     definitions: Mapping[str, str] | None
     tables: Mapping[str, Mapping[str, Any]] | None
+    circuit: str | None
+    transfer: Mapping[str, str] | None
     parameters: Quantities | None
     orders: Quantities | None
     initial: Quantities | None
@@ -144,6 +147,8 @@ SECTIONS: Mapping[str, Mapping[str, values.Reader[Any]]] = {
         "outputs": values.table_of(values.expression),
         "definitions": values.table_of(values.expression),
         "tables": values.table_of(curve, sort=True),
+        "circuit": values.text,
+        "transfer": values.table_of(values.expression),
     },
     **{name: readers_of(section) for name, section in OPTION_SECTIONS.items()},
 }
@@ -167,7 +172,7 @@ def read_settings(model: object, settings: Mapping[str, Any]) -> Specification:
         stated = {key: value for key, value in settings.items() if SECTION_OF[key] == name}
         return values.read_keys(stated, name, SECTIONS[name])
 
-    stated = Model(**_read_dynamics(model), **section("model"))
+    stated = Model(**_read_dynamics(model) | section("model"))
     top = section(TOP_LEVEL)
     return Specification(
         model=stated,
@@ -181,7 +186,10 @@ def _read_dynamics(model: object) -> dict[str, Any]:
     if isinstance(model, str) and model:
         if model.endswith(".toml"):
             raise InputError("model", "is a job file's path; pass fracid.Job.load(path) instead")
-        return {"template": values.text(model, "model.template")}
+        key = "circuit" if looks_like_a_circuit(model) else "template"
+        return {key: values.text(model, f"model.{key}")}
     if isinstance(model, Mapping):
         return {"equations": values.table_of(values.expression)(model, "model.equations")}
-    raise values.wrong_type(model, "model", "a template's name or a mapping of equations")
+    raise values.wrong_type(
+        model, "model", "a template's name, a circuit or a mapping of equations"
+    )

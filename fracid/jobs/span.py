@@ -6,9 +6,13 @@ from fracid.jobs import values
 from fracid.tables import TableError, table_from_object
 from fracid_identification.arrays import Floats
 from fracid_identification.errors import InputError
+from fracid_identification.job.specification import Specification
 
 
-def read_span(until: Any, times: Any) -> tuple[float | None, Floats | None]:
+def read_span(until: Any, times: Any, spec: Specification) -> tuple[float | None, Floats | None]:
+    """A spectrum needs neither, as it has its frequencies."""
+    if until is None and times is None and spec.data and spec.data[0].frequency_unit:
+        return None, None
     if (until is None) == (times is None):
         raise InputError("until", "give either until, the last time, or times, but not both")
     if times is None:

@@ -28,6 +28,8 @@ def template_to_message(template: Template) -> pb.Template:
         chaotic_values=template.chaotic_values,
         outputs=[Equation(name=n, expression=text) for n, text in template.outputs.items()],
         inputs=template.inputs,
+        circuit=template.circuit,
+        transfer=[Equation(name=n, expression=text) for n, text in template.transfer.items()],
     )
 
 

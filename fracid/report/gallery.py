@@ -21,8 +21,12 @@ from fracid.report.instrument import (
 )
 from fracid.report.pictures import Taken, on_axes, take_picture
 from fracid.report.reconstructions import Reconstruction, reconstructions_of
+from fracid.report.schematic import schematic
 from fracid.report.series import Band, Series
+from fracid.report.spectra import pictures_of, sweeps_of
 from fracid.report.tracks import Track, tracks_of
+from fracid_identification.models.system import circuit_of
+from fracid_identification.models.transfers import responses_in
 
 _WIDE, _LOW, _SQUARE = (880, 230), (880, 180), (290, 270)
 _MOST_TRACKS, _MOST_SAVED = 12, 40
@@ -45,6 +49,9 @@ class Gallery:
     portraits: list[Taken] = field(default_factory=list)
     convergence: list[Taken] = field(default_factory=list)
     corner: list[Taken] = field(default_factory=list)
+    circuit: list[Taken] = field(default_factory=list)
+    sweeps: list[Taken] = field(default_factory=list)
+    sweeps_left_out: int = 0
     tracks_left_out: int = 0
     states_left_out: int = 0
     diverged: bool = False
@@ -55,7 +62,7 @@ class Gallery:
     @property
     def length(self) -> int:
         groups = (self.fits, self.residuals, self.forecasts, self.portraits, self.convergence)
-        others = (self.states, self.corner, self.spectra, self.instrument)
+        others = (self.states, self.corner, self.spectra, self.instrument, self.sweeps)
         return sum(picture.length for group in (*groups, *others) for picture in group)
 
 
@@ -70,7 +77,9 @@ class _Hanging:
 
     def gallery(self) -> Gallery:
         result, gallery, data = self._result, self._gallery, self._result.resolved.data
-        total, states = sum(len(record.outputs) for record in data), reconstructions_of(result)
+        total = sum(len(record.outputs) for record in data if not record.frequency_unit)
+        states = reconstructions_of(result)
+        self._add_spectra()
         gallery.tracks_left_out, gallery.states_left_out = total, len(states)
         for state in states[: _MOST_SAVED if self._save else _MOST_STATES]:
             self._add_state(state)
@@ -99,6 +108,15 @@ class _Hanging:
             if gallery.length > _MOST_BYTES:
                 break
         return gallery
+
+    def _add_spectra(self) -> None:
+        result, gallery = self._result, self._gallery
+        if circuit := circuit_of(result.resolved.model):
+            gallery.circuit.append(self._take(schematic(circuit)))
+        gallery.sweeps_left_out = sum(len(responses_in(e.outputs)) for e in result.resolved.data)
+        for sweep in islice(sweeps_of(result), _MOST_TRACKS if self._save else _MOST_SPECTRA):
+            gallery.sweeps += map(self._take, pictures_of(sweep))
+            gallery.sweeps_left_out -= 1
 
     def _add_track(self, track: Track) -> None:
         result, gallery, name = self._result, self._gallery, track.name

@@ -13,7 +13,6 @@ from fracid_identification.arrays import Flags, Floats
 from fracid_identification.job.instrument.samples import as_read
 from fracid_identification.job.specification import ExperimentSpec
 
-OUTLIER_HEADINGS = ("experiment", "output", "time", "measured", "model")
 MOST_OUTLIERS = 30
 """Those that the report's table lists."""
 _SIGNS = {-1: "<", 1: ">"}
@@ -61,8 +60,16 @@ def marks_of(result: FinishedFit, experiment: int, output: str) -> Marks:
     return Marks(others & ~below & ~above, known & outliers, below, above)
 
 
+def outlier_headings(result: FinishedFit) -> tuple[str, ...]:
+    spectra = {
+        bool(result.resolved.data[each.experiment].frequency_unit) for each in result.outliers
+    }
+    where = " or ".join("frequency" if each else "time" for each in sorted(spectra))
+    return "experiment", "output", where, "measured", "model"
+
+
 def outlier_rows(result: FinishedFit) -> Iterator[tuple[str, ...]]:
-    """The cells under OUTLIER_HEADINGS, for the first MOST_OUTLIERS."""
+    """The cells under those, for the first MOST_OUTLIERS."""
     rows = dict[tuple[int, str], list[int]]()
     for each in result.outliers[:MOST_OUTLIERS]:
         record, key = record_as_read(result, each.experiment), (each.experiment, each.output)

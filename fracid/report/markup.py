@@ -38,6 +38,8 @@ _WARNING_TITLES = {
     "PRIOR_CONFLICT": "A prior and the data disagree",
     "POOR_SAMPLING": "The posterior is not well sampled",
     "INSTRUMENT_EFFECT": "The instrument has left its mark",
+    "SPECTRUM_INCONSISTENT": "The spectrum fails the Kramers-Kronig test",
+    "UNEVEN_NOISE": "The noise is not what the weights assume",
     "MODEL_MISMATCH": "The model is wrong for this record",
 }
 

@@ -12,6 +12,7 @@ from fracid.registry import kind_that_found
 from fracid.report import panels
 from fracid.report.pictures import inches
 from fracid.report.reconstructions import Reconstruction, reconstructions_of
+from fracid.report.spectra import draw_row, sweeps_of
 from fracid.report.tracks import tracks_of
 
 
@@ -24,8 +25,12 @@ def draw_overview(result: FinishedFit, experiment: int | None) -> Figure:
     states = [s for s in reconstructions_of(result) if s.hidden and index in (None, s.experiment)]
     banded = [track for track in tracks if track.forecast_band]
     count = len(tracks) + len(states) + len(banded)
-    figure = pyplot.figure(figsize=(10, 0.8 + 2 * count), layout="constrained")
-    grid = figure.add_gridspec(count, 2, width_ratios=(2, 1))
+    sweeps = list(sweeps_of(result, range(MOST_EXPERIMENTS) if index is None else [index]))
+    heights = [2.0] * count + [3.0] * len(sweeps)
+    figure = pyplot.figure(figsize=(10, 0.8 + sum(heights)), layout="constrained")
+    grid = figure.add_gridspec(len(heights), 2, width_ratios=(2, 1), height_ratios=heights)
+    for row, sweep in enumerate(sweeps, start=count):
+        draw_row(figure, grid[row, :], sweep)
     explained: set[str] = set()
     for row, track in enumerate(tracks):
         fit = figure.add_subplot(grid[row, 0])

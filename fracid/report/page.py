@@ -7,16 +7,23 @@ import numpy as np
 from fracid.display.summary import MOST_EXPERIMENTS, by_quantity
 from fracid.display.text import ORDER_DIGITS, figure
 from fracid.finished_fit import FinishedFit
-from fracid.fitted_job import all_quantities, fitted_job, has_fit, known_quantities
+from fracid.fitted_job import (
+    all_quantities,
+    as_written,
+    fitted_job,
+    has_fit,
+    has_times,
+    known_quantities,
+    named_parts,
+)
 from fracid.registry import kind_that_found
 from fracid.report.gallery import make_gallery
-from fracid.report.marks import OUTLIER_HEADINGS, outlier_rows
+from fracid.report.marks import outlier_headings, outlier_rows
 from fracid.report.markup import render, typeset
 from fracid.report.pictures import data_url, take_picture
 from fracid.report.recipe import fingerprint, make_recipe, settings_used
 from fracid.report.wording import wording_of
 from fracid_identification.job.specification import Quantity, Range
-from fracid_identification.models.catalogue import find_template
 
 _MOST_DATA_BYTES = 350_000
 _LARGEST_MATRIX = 12
@@ -25,9 +32,7 @@ _STRONGEST_PAIRS = 20
 
 def render_page(result: FinishedFit) -> str:
     job, fitted = result._job_with_samples(), fitted_job(result)
-    model, kind = fitted.model, kind_that_found(result)
-    source = find_template(model.template) if model.template else model
-    equations, outputs = source.equations, {**source.outputs, **model.outputs, **model.definitions}
+    equations, kind = as_written(fitted.model).equations, kind_that_found(result)
     recipe = make_recipe(job, result.resolved.search.seed, _MOST_DATA_BYTES)
     downloads = {"job.toml": data_url("application/toml", recipe.job_file.encode())}
     downloads |= {n: data_url("text/csv", text.encode()) for n, text in recipe.data_files.items()}
@@ -40,15 +45,17 @@ def render_page(result: FinishedFit) -> str:
             (state, _quantity(fitted.orders[state], ORDER_DIGITS), typeset(text))
             for state, text in equations.items()
         ],
-        outputs=[(name, typeset(text)) for name, text in outputs.items()],
+        outputs=[(name, typeset(text)) for name, text in named_parts(result)],
         known=list(_listed(known_quantities(result))),
         bounds=list(_listed(bounds)),
         hidden=[s for s in equations if not any(s in record.outputs for record in job.data)],
         gallery=make_gallery(result),
         own_pictures=list(map(take_picture, kind.pictures(result))),
         has_fit=has_fit(result),
+        has_times=has_times(result),
+        has_spectra=any(record.frequency_unit for record in job.data),
         command=kind.command.name if job.analyze else "fit",
-        outlier_headings=OUTLIER_HEADINGS[shown],
+        outlier_headings=outlier_headings(result)[shown],
         outlier_rows=[row[shown] for row in outlier_rows(result)],
         **_correlations(result),
         records=[

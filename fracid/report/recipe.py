@@ -13,16 +13,20 @@ from fracid.jobs.data_keys import HEADINGS, SERIES_KEYS
 from fracid_identification.arrays import Floats
 from fracid_identification.job.declarations import declarations
 from fracid_identification.job.specification import (
+    OPEN_BOUNDS,
     OPTION_SECTIONS,
     ExperimentSpec,
     Range,
     Specification,
 )
+from fracid_identification.models.transfers import PARTS, part_names, responses_in
 
 _LEAST_BYTES_PER_VALUE = 4
 _MOST_FILES = 100
 """Each is a link, to be saved by hand."""
 _FINGERPRINT_DIGITS = 16
+_OF_TIME = ("objective", "holdout", "unknown_past", "instrument")
+"""The settings that spectra alone have no use for, besides the solver's."""
 
 
 class Recipe(NamedTuple):
@@ -38,6 +42,9 @@ def make_recipe(job: Specification, seed: int | None, most_bytes: int) -> Recipe
     del document["data"]
     options = {name: document.pop(name) for name in OPTION_SECTIONS}
     data = [_section(record, name) for record, name in zip(job.data, names, strict=True)]
+    if job.data and all(each.frequency_unit for each in job.data):
+        fit = {key: value for key, value in options["fit"].items() if key not in _OF_TIME}
+        options = {"fit": fit, "search": options["search"]}
     document = {"name": job.name, **document, "data": data or None, **options}
     files = {}
     values = sum(len(record.times) * (1 + len(_columns(record))) for record in job.data)
@@ -49,6 +56,7 @@ def make_recipe(job: Specification, seed: int | None, most_bytes: int) -> Recipe
 
 def settings_used(job: Specification) -> list[tuple[str, str]]:
     """Each setting of a resolved job, with its value as a job file would have it."""
+    in_time = not all(each.frequency_unit for each in job.data)
     return [
         (
             key,
@@ -58,6 +66,7 @@ def settings_used(job: Specification) -> list[tuple[str, str]]:
         )
         for name in OPTION_SECTIONS
         for key, value in _stated(as_keys(getattr(job, name))).items()
+        if in_time or not (name == "solver" or key in (*_OF_TIME, "options"))
     ]
 
 
@@ -70,16 +79,21 @@ def fingerprint(record: ExperimentSpec) -> str:
 
 
 def _section(record: ExperimentSpec, file: str) -> dict[str, Any]:
+    parts = {
+        name: inline_table(dict(zip(PARTS, part_names(name), strict=True)))
+        for name in responses_in(record.outputs)
+    }
     return {
         "file": file,
         "name": record.name,
-        "time": "t",
+        **({"frequency": "frequency"} if record.frequency_unit else {"time": "t"}),
         **{
             key: inline_table(
                 {name: _heading(record, role, name) for name in getattr(record, role)}
             )
             for role, key in SERIES_KEYS.items()
         },
+        **({"columns": inline_table(parts)} if parts else {}),
         **as_keys(record),
         "at_rest": inline_table(rest) if isinstance(rest := record.at_rest, Mapping) else rest,
     }
@@ -89,12 +103,14 @@ def as_keys(value: Any) -> Any:
     """Any part of a job as the job file has it, without its samples."""
     if isinstance(value, Range):
         bounds = [value.lower, value.upper]
+        is_open = tuple(bounds) == OPEN_BOUNDS
         if value == Range(value.lower, value.upper):
             return bounds
         others = {k: entry for k, entry in vars(value).items() if k not in ("lower", "upper")}
         others["per_experiment"] = value.per_experiment or None
+        others["scale"] = None if is_open else value.scale
         others["prior"] = value.prior and inline_table(value.prior.stated)
-        return inline_table(_stated({"bounds": bounds, **others}))
+        return inline_table(_stated({"bounds": None if is_open else bounds, **others}))
     if is_dataclass(value):
         keys = (key.name for key in declarations(type(value)) if not key.holds_arrays)
         return {key: as_keys(getattr(value, key)) for key in keys}
@@ -135,5 +151,5 @@ def _columns(record: ExperimentSpec) -> dict[str, Floats]:
 
 def _csv(record: ExperimentSpec) -> str:
     file = io.StringIO()
-    write_csv(file, record.times, _columns(record))
+    write_csv(file, record.times, _columns(record), spectrum=bool(record.frequency_unit))
     return file.getvalue()

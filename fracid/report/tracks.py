@@ -51,14 +51,14 @@ class Track:
 
 
 def tracks_of(result: FinishedFit, experiments: Container[int] | None = None) -> Iterator[Track]:
-    """Every measured series, by experiment. Each is prepared only when it is reached."""
+    """Every series in time, by experiment. Each is prepared only when it is reached."""
     data = result._job_with_samples().data
     forecasts = list(result.forecast.trajectories) if result.forecast else []
     for index, record in enumerate(data):
         # A record too short to spare its end has no forecast, and no gap marks its place.
         own = forecasts and _is_end_of(forecasts[0].times, record.times)
         forecast = forecasts.pop(0) if own else None
-        if experiments is not None and index not in experiments:
+        if record.frequency_unit or (experiments is not None and index not in experiments):
             continue
         fitted = result.fitted[index] if index < len(result.fitted) else None
         solution = fitted and _smooth(result, index, fitted)

@@ -127,6 +127,8 @@ def header_spellings(line: str, delimiter: str) -> Iterator[list[str]]:
                 yield next(csv.reader([text], _dialect(delimiter)), [])
             except csv.Error:
                 return
+            if quoted := re.fullmatch(r'\s*"([^"]*)"\s*', text):  # Autolab's is one cell.
+                yield re.split(r"\s{2,}|\t", quoted[1].strip())
         if delimiter in _WORDS or comment:
             # As in `Data:  y  x` and `# columns: t x`.
             for names in dict.fromkeys((re.sub(r"^\s*\w+:\s", "", text), text)):

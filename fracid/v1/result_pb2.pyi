@@ -92,6 +92,8 @@ class Result(_message.Message):
     BASINS_FIELD_NUMBER: _builtins.int
     ORBIT_FIELD_NUMBER: _builtins.int
     PART_FIELD_NUMBER: _builtins.int
+    KRAMERS_KRONIG_FIELD_NUMBER: _builtins.int
+    TIME_CONSTANTS_FIELD_NUMBER: _builtins.int
     sum_of_squares: _builtins.float
     """The unweighted sum of squared residuals of the objective used."""
     evaluations: _builtins.int
@@ -262,6 +264,14 @@ class Result(_message.Message):
         view only.
         """
 
+    @_builtins.property
+    def kramers_kronig(self) -> Global___KramersKronig:
+        """The check of the worst spectrum; unset if none has enough frequencies."""
+
+    @_builtins.property
+    def time_constants(self) -> _containers.RepeatedCompositeFieldContainer[Global___Estimate]:
+        """In seconds, of each capacitive element of a circuit with its resistor, by the element's name."""
+
     def __init__(
         self,
         *,
@@ -311,10 +321,12 @@ class Result(_message.Message):
         basins: _behaviour_pb2.Basins | None = ...,
         orbit: Global___Trajectory | None = ...,
         part: _builtins.bytes | None = ...,
+        kramers_kronig: Global___KramersKronig | None = ...,
+        time_constants: _abc.Iterable[Global___Estimate] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "instrument_test", b"instrument_test", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "orbit", b"orbit", "order_test", b"order_test", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "zero_one_test", b"zero_one_test"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "instrument_test", b"instrument_test", "kramers_kronig", b"kramers_kronig", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "orbit", b"orbit", "order_test", b"order_test", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "zero_one_test", b"zero_one_test"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "attractors", b"attractors", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "corrected", b"corrected", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "equilibria", b"equilibria", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "instrument_test", b"instrument_test", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "orbit", b"orbit", "order_test", b"order_test", "outliers", b"outliers", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "ranking", b"ranking", "regime", b"regime", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "validation", b"validation", "version", b"version", "warnings", b"warnings", "zero_one_test", b"zero_one_test"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "attractors", b"attractors", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "corrected", b"corrected", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "equilibria", b"equilibria", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "instrument_test", b"instrument_test", "kramers_kronig", b"kramers_kronig", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "orbit", b"orbit", "order_test", b"order_test", "outliers", b"outliers", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "ranking", b"ranking", "regime", b"regime", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "time_constants", b"time_constants", "validation", b"validation", "version", b"version", "warnings", b"warnings", "zero_one_test", b"zero_one_test"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aic: _TypeAlias = _typing.Literal["aic"]  # noqa: Y015
     _WhichOneofArgType__aic: _TypeAlias = _typing.Literal["_aic", b"_aic"]  # noqa: Y015
@@ -1020,6 +1032,7 @@ class OrderTest(_message.Message):
     DELTA_BIC_FIELD_NUMBER: _builtins.int
     RIVAL_FIELD_NUMBER: _builtins.int
     ESTIMATES_FIELD_NUMBER: _builtins.int
+    EXPONENTS_FIELD_NUMBER: _builtins.int
     fractional: _builtins.bool
     """Whether the record shows a fractional order. False means not shown, rather than shown to be
     ordinary, and it is false whenever MODEL_MISMATCH is warned.
@@ -1032,6 +1045,10 @@ class OrderTest(_message.Message):
     def estimates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Estimate]:
         """The rival's own, if it does at least as well as the model."""
 
+    @_builtins.property
+    def exponents(self) -> _containers.RepeatedCompositeFieldContainer[Global___ExponentTest]:
+        """For spectra, the verdict on each exponent."""
+
     def __init__(
         self,
         *,
@@ -1039,16 +1056,77 @@ class OrderTest(_message.Message):
         delta_bic: _builtins.float | None = ...,
         rival: _builtins.str = ...,
         estimates: _abc.Iterable[Global___Estimate] | None = ...,
+        exponents: _abc.Iterable[Global___ExponentTest] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_delta_bic", b"_delta_bic", "delta_bic", b"delta_bic"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delta_bic", b"_delta_bic", "delta_bic", b"delta_bic", "estimates", b"estimates", "fractional", b"fractional", "rival", b"rival"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delta_bic", b"_delta_bic", "delta_bic", b"delta_bic", "estimates", b"estimates", "exponents", b"exponents", "fractional", b"fractional", "rival", b"rival"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__delta_bic: _TypeAlias = _typing.Literal["delta_bic"]  # noqa: Y015
     _WhichOneofArgType__delta_bic: _TypeAlias = _typing.Literal["_delta_bic", b"_delta_bic"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delta_bic) -> _WhichOneofReturnType__delta_bic | None: ...
 
 Global___OrderTest: _TypeAlias = OrderTest  # noqa: Y015
+
+@_typing.final
+class ExponentTest(_message.Message):
+    """One exponent of a spectrum's model, against its own ordinary rivals."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    FRACTIONAL_FIELD_NUMBER: _builtins.int
+    DELTA_BIC_FIELD_NUMBER: _builtins.int
+    RIVAL_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """That of its estimate."""
+    fractional: _builtins.bool
+    """As in OrderTest."""
+    delta_bic: _builtins.float
+    """As in OrderTest."""
+    rival: _builtins.str
+    """As in OrderTest."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        fractional: _builtins.bool = ...,
+        delta_bic: _builtins.float = ...,
+        rival: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["delta_bic", b"delta_bic", "fractional", b"fractional", "name", b"name", "rival", b"rival"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExponentTest: _TypeAlias = ExponentTest  # noqa: Y015
+
+@_typing.final
+class KramersKronig(_message.Message):
+    """Whether a spectrum could be that of a linear system which did not change during the sweep."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONSISTENT_FIELD_NUMBER: _builtins.int
+    LARGEST_RESIDUAL_FIELD_NUMBER: _builtins.int
+    consistent: _builtins.bool
+    """False whenever SPECTRUM_INCONSISTENT is warned."""
+    largest_residual: _builtins.float
+    """From the nearest such system's response, as a share of the modulus."""
+    def __init__(
+        self,
+        *,
+        consistent: _builtins.bool = ...,
+        largest_residual: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["consistent", b"consistent", "largest_residual", b"largest_residual"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___KramersKronig: _TypeAlias = KramersKronig  # noqa: Y015
 
 @_typing.final
 class Estimate(_message.Message):

@@ -616,6 +616,8 @@ class Template(_message.Message):
     OUTPUTS_FIELD_NUMBER: _builtins.int
     INPUTS_FIELD_NUMBER: _builtins.int
     CHAOTIC_VALUES_FIELD_NUMBER: _builtins.int
+    CIRCUIT_FIELD_NUMBER: _builtins.int
+    TRANSFER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The value for Model.template."""
     description: _builtins.str
@@ -626,6 +628,8 @@ class Template(_message.Message):
     """A step that resolves its dynamics."""
     chaotic: _builtins.bool
     """Whether a positive Lyapunov exponent was measured at its usual values."""
+    circuit: _builtins.str
+    """Its equivalent circuit, if it is one."""
     @_builtins.property
     def equations(self) -> _containers.RepeatedCompositeFieldContainer[_specification_pb2.Equation]:
         """Its right-hand sides."""
@@ -654,6 +658,10 @@ class Template(_message.Message):
     def chaotic_values(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """If the usual values are not chaotic, any that are: by parameter, and by order as order.x."""
 
+    @_builtins.property
+    def transfer(self) -> _containers.RepeatedCompositeFieldContainer[_specification_pb2.Equation]:
+        """Its frequency responses."""
+
     def __init__(
         self,
         *,
@@ -669,10 +677,12 @@ class Template(_message.Message):
         outputs: _abc.Iterable[_specification_pb2.Equation] | None = ...,
         inputs: _abc.Iterable[_builtins.str] | None = ...,
         chaotic_values: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        circuit: _builtins.str = ...,
+        transfer: _abc.Iterable[_specification_pb2.Equation] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["chaotic", b"chaotic", "chaotic_values", b"chaotic_values", "description", b"description", "equations", b"equations", "initial", b"initial", "inputs", b"inputs", "name", b"name", "orders", b"orders", "outputs", b"outputs", "parameters", b"parameters", "source", b"source", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["chaotic", b"chaotic", "chaotic_values", b"chaotic_values", "circuit", b"circuit", "description", b"description", "equations", b"equations", "initial", b"initial", "inputs", b"inputs", "name", b"name", "orders", b"orders", "outputs", b"outputs", "parameters", b"parameters", "source", b"source", "step", b"step", "transfer", b"transfer"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

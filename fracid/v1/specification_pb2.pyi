@@ -996,8 +996,14 @@ class Model(_message.Message):
     OUTPUTS_FIELD_NUMBER: _builtins.int
     DEFINITIONS_FIELD_NUMBER: _builtins.int
     TABLES_FIELD_NUMBER: _builtins.int
+    CIRCUIT_FIELD_NUMBER: _builtins.int
+    TRANSFER_FIELD_NUMBER: _builtins.int
     template: _builtins.str
     """A name from ListModels; leave it empty when giving equations."""
+    circuit: _builtins.str
+    """An equivalent circuit, such as R0-p(R1,CPE1)-W1, whose impedance is the response Z. Its values
+    need no entry in `parameters`; a Range from 0 to infinity takes its bounds from the spectrum.
+    """
     @_builtins.property
     def equations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Equation]:
         """One right-hand side per state: D^q name = expression."""
@@ -1014,6 +1020,10 @@ class Model(_message.Message):
     def tables(self) -> _containers.MessageMap[_builtins.str, Global___Curve]:
         """Measured curves, by the names under which expressions call them."""
 
+    @_builtins.property
+    def transfer(self) -> _containers.RepeatedCompositeFieldContainer[Global___Equation]:
+        """Frequency responses, as complex expressions of s = i*omega."""
+
     def __init__(
         self,
         *,
@@ -1022,10 +1032,12 @@ class Model(_message.Message):
         outputs: _abc.Iterable[Global___Equation] | None = ...,
         definitions: _abc.Iterable[Global___Equation] | None = ...,
         tables: _abc.Mapping[_builtins.str, Global___Curve] | None = ...,
+        circuit: _builtins.str = ...,
+        transfer: _abc.Iterable[Global___Equation] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["definitions", b"definitions", "equations", b"equations", "outputs", b"outputs", "tables", b"tables", "template", b"template"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "definitions", b"definitions", "equations", b"equations", "outputs", b"outputs", "tables", b"tables", "template", b"template", "transfer", b"transfer"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1313,6 +1325,7 @@ class Experiment(_message.Message):
     RATES_FIELD_NUMBER: _builtins.int
     STEADY_STATE_FIELD_NUMBER: _builtins.int
     AT_REST_FIELD_NUMBER: _builtins.int
+    FREQUENCY_UNIT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people, such as the name of the file."""
     hold: Global___Hold.ValueType
@@ -1331,6 +1344,10 @@ class Experiment(_message.Message):
     """
     steady_state: _builtins.float
     """The interval at which the doses at the start had long been given."""
+    frequency_unit: _builtins.str
+    """"Hz" or "rad/s" makes it a spectrum. The times are then frequencies, which may repeat but not
+    fall, and each response has two outputs, such as Z.real and Z.imag.
+    """
     @_builtins.property
     def times(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Strictly increasing sample times; they need not be evenly spaced."""
@@ -1411,10 +1428,11 @@ class Experiment(_message.Message):
         rates: _abc.Iterable[Global___Series] | None = ...,
         steady_state: _builtins.float | None = ...,
         at_rest: Global___Rest | None = ...,
+        frequency_unit: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_start", b"_start", "_steady_state", b"_steady_state", "_warmup", b"_warmup", "at_rest", b"at_rest", "start", b"start", "steady_state", b"steady_state", "warmup", b"warmup"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start", b"_start", "_steady_state", b"_steady_state", "_warmup", b"_warmup", "at_rest", b"at_rest", "censored", b"censored", "doses", b"doses", "hold", b"hold", "hold_name", b"hold_name", "initial", b"initial", "initial_slope", b"initial_slope", "inputs", b"inputs", "name", b"name", "outputs", b"outputs", "parameters", b"parameters", "rates", b"rates", "repeated_times", b"repeated_times", "role", b"role", "sigma", b"sigma", "start", b"start", "steady_state", b"steady_state", "times", b"times", "totals", b"totals", "warmup", b"warmup", "weights", b"weights"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start", b"_start", "_steady_state", b"_steady_state", "_warmup", b"_warmup", "at_rest", b"at_rest", "censored", b"censored", "doses", b"doses", "frequency_unit", b"frequency_unit", "hold", b"hold", "hold_name", b"hold_name", "initial", b"initial", "initial_slope", b"initial_slope", "inputs", b"inputs", "name", b"name", "outputs", b"outputs", "parameters", b"parameters", "rates", b"rates", "repeated_times", b"repeated_times", "role", b"role", "sigma", b"sigma", "start", b"start", "steady_state", b"steady_state", "times", b"times", "totals", b"totals", "warmup", b"warmup", "weights", b"weights"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
     _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015
@@ -1563,8 +1581,9 @@ class FitOptions(_message.Message):
     Default: 4,000.
     """
     noise_name: _builtins.str
-    """Noise by its name in the job file, which overrides `noise`. This is how to ask for "poisson" or
-    "negative-binomial"; set NOISE_PER_OUTPUT beside it for readers that know only the enum.
+    """Noise by its name in the job file, which overrides `noise`. This is how to ask for "poisson",
+    "negative-binomial", "modulus" or "proportional"; set NOISE_PER_OUTPUT beside it for readers
+    that know only the enum.
     """
     instrument: _builtins.str
     """"check" tests for effects of the instrument, "adopt" also fits those that it finds, and "off"

@@ -62,7 +62,15 @@ def an_analysis_after_a_fit(client):
     return client.submit_analysis({"x": "-k*x"}, table, parameters={"k": (0, 5)}, until=20, seed=1)
 
 
+def a_spectrum(client):
+    frequencies = np.geomspace(0.1, 1e4, 150)
+    exact = 1 + 1 / (0.2 + 0.01 * (2j * np.pi * frequencies) ** 0.8)
+    table = {"f (Hz)": frequencies, "Z": exact * np.random.default_rng(1).normal(1, 0.01, 150)}
+    return client.submit("R0-p(R1,CPE1)", table, seed=1)
+
+
 JOBS = [
+    a_spectrum,
     an_analysis_after_a_fit,
     *(infusions_in_a_steady_state, a_start_at_rest_that_does_not_conserve_mass),
     *(a_bandlimited_input_and_too_small_a_sigma, censored_counts_with_an_outlier),

@@ -7,6 +7,7 @@ import numpy as np
 from fracid_identification.errors import experiment_field
 from fracid_identification.job.checking.forcing import make_forcing
 from fracid_identification.job.checking.records import input_names
+from fracid_identification.job.checking.spectra import driving_inputs, sweep_of
 from fracid_identification.job.checking.starts import as_guess
 from fracid_identification.job.specification import AnalyzeOptions, ExperimentSpec, Specification
 from fracid_identification.limits import Limits
@@ -20,7 +21,11 @@ def without_records(spec: Specification, limits: Limits) -> tuple[Specification,
     record = spec.data[0] if spec.data else ExperimentSpec(np.empty(0))
     system = parse_system(spec.model, limits, {*spec.defined, *options.inputs})
     names = input_names(system, spec.data[:1], limits)
-    forcing = make_forcing(record, experiment_field(0), names, system.states)
+    if record.frequency_unit:
+        names = driving_inputs(system, replace(spec, data=(record,)), ())
+        forcing = sweep_of(record, experiment_field(0), names).forcing
+    else:
+        forcing = make_forcing(record, experiment_field(0), names, system.states)
     means = {name: float(each.mean()) for name, each in zip(names, forcing.values.T, strict=True)}
     inputs = dict(sorted({**means, **options.inputs}.items()))
     if inputs:
@@ -33,7 +38,7 @@ def without_records(spec: Specification, limits: Limits) -> tuple[Specification,
         start = record.start if record.start is not None else float([*record.times[:1], 0.0][0])
     parameters = {**spec.parameters, **record.parameters}
     initial = {**spec.initial, **record.initial}
-    if record.at_rest or record.steady_state:
+    if record.at_rest or record.steady_state or record.frequency_unit:
         usual = {} if system.template else dict.fromkeys(system.states, 0.0)
         initial = usual | {state: as_guess(each) for state, each in initial.items()}
     alone = Specification(

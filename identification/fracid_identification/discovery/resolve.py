@@ -70,7 +70,7 @@ def _check_options(spec: Specification) -> DiscoverOptions:
     options, model = spec.discover, spec.model
     if options is None or not options.states:
         raise InputError("discover.states", "name the states, such as ['x', 'y', 'z']")
-    for key in ("template", "equations", "outputs"):
+    for key in ("template", "equations", "outputs", "circuit", "transfer"):
         if getattr(model, key):
             raise InputError(
                 f"model.{key}",
@@ -92,6 +92,8 @@ def _check_options(spec: Specification) -> DiscoverOptions:
 def _check_data(spec: Specification, options: DiscoverOptions) -> None:
     for index, experiment in enumerate(spec.data):
         field = experiment_field(index)
+        if experiment.frequency_unit:
+            raise InputError(field, "a discovery needs records in time, and this is a spectrum")
         for key in ("doses", "totals", "parameters", "at_rest"):
             if getattr(experiment, key):
                 raise InputError(f"{field}.{key}", "a discovery cannot take these; remove them")

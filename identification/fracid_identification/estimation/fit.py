@@ -9,19 +9,26 @@ import numpy as np
 from fracid_identification.arrays import Floats
 from fracid_identification.estimation.checks.fitted import Fitted
 from fracid_identification.estimation.checks.instrument import stand_in_for_a_misfit
-from fracid_identification.estimation.checks.registry import CHECKS, OF_THE_AMENDED, Check
+from fracid_identification.estimation.checks.registry import (
+    CHECKS,
+    OF_SPECTRA,
+    OF_THE_AMENDED,
+    Check,
+)
 from fracid_identification.estimation.checks.warnings import STOPPED
 from fracid_identification.estimation.instrument.effects import Effect
 from fracid_identification.estimation.instrument.examination import Estimated, examine
 from fracid_identification.estimation.likelihood.goodness import measure_goodness
 from fracid_identification.estimation.likelihood.likelihood import Objective, likelihood_of
 from fracid_identification.estimation.running.run import Run
+from fracid_identification.estimation.separately import fit_separately
 from fracid_identification.estimation.strategies.gaps import by_experiment
 from fracid_identification.estimation.strategies.methods import METHODS
 from fracid_identification.job.problem import Problem
 from fracid_identification.job.specification import SolverOptions
+from fracid_identification.models.transfers import response_of
 from fracid_identification.results.controls import Controls, Stopped
-from fracid_identification.results.result import Estimate, Result
+from fracid_identification.results.result import Estimate, Result, Trajectory
 from fracid_identification.solver.threads import ThreadPool
 
 _WORK_AFTER_A_STOP = 3e8
@@ -30,6 +37,8 @@ _WORK_AFTER_A_STOP = 3e8
 
 def fit(problem: Problem, controls: Controls = Controls()) -> Result:
     """Estimate the unknowns. Raises FitError, or `Stopped` with the best point so far."""
+    if problem.is_separable:
+        return fit_separately(problem, controls, fit)
     run = Run(problem, controls)
     with run.pool:
         return fit_in(run)
@@ -41,10 +50,23 @@ def fit_in(run: Run) -> Result:
     """The same as the last part of a longer run, whose threads and checkpoints it shares."""
     run.tracker.names = tuple(run.problem.unknowns)
     try:
-        return by_experiment(_fit(run), run.problem)
+        return _with_own_series(by_experiment(_fit(run), run.problem))
     except Stopped:
         best = _best_so_far(run)
-        raise Stopped(best and by_experiment(best, run.problem)) from None
+        raise Stopped(best and _with_own_series(by_experiment(best, run.problem))) from None
+
+
+def _with_own_series(result: Result) -> Result:
+    """A spectrum has no states, and a record in time no responses."""
+    if not any(each.frequency_unit for each in result.resolved.data):
+        return result
+    paths = (
+        Trajectory(path.times, {}, {name: path.outputs[name] for name in record.outputs})
+        if record.frequency_unit
+        else replace(path, outputs={n: v for n, v in path.outputs.items() if not response_of(n)})
+        for path, record in zip(result.fitted, result.resolved.data, strict=False)
+    )
+    return replace(result, fitted=tuple(paths))
 
 
 def _fit(run: Run) -> Result:
@@ -54,7 +76,8 @@ def _fit(run: Run) -> Result:
         fitted, other = _checked(run, amended, CHECKS if adopt else OF_THE_AMENDED, effects)
         if stand_in_for_a_misfit(fitted, other, examined.gain):
             effects, other = (), None
-    result = other if adopt and other else _checked(run, stated, CHECKS, effects, other)[1]
+    checks = OF_SPECTRA if run.problem.spectra else CHECKS
+    result = other if adopt and other else _checked(run, stated, checks, effects, other)[1]
     for effect in hinted:
         run.decide(
             f"The record hints at {effect.title}, too weakly for a warning, and that would move an "
@@ -115,6 +138,7 @@ def _unchecked(run: Run, objective: Objective, values: Floats) -> Result:
     )
     chosen: dict[str, Any] = {"method": integrator.method, integrator.key: integrator.resolution}
     solver = SolverOptions(memory=spec.solver.memory, **chosen)
+    solver = solver if objective.problem.has_times else spec.solver
     estimates = zip(objective.problem.unknowns, values.tolist(), strict=False)
     return Result(
         estimates={unknown: Estimate(value) for unknown, value in estimates},

@@ -9,6 +9,7 @@ import numpy as np
 from fracid_identification.arrays import Flags, Floats
 from fracid_identification.job.specification import FitOptions
 from fracid_identification.models.expression import Apply, Expression
+from fracid_identification.models.transfers import PARTS, response_of
 
 _SMALLEST = 1e-100
 """A value whose reciprocal can still be squared."""
@@ -105,6 +106,8 @@ class Poisson(NegativeBinomial):
 MODELS: Mapping[str, Gaussian] = {
     "per_output": Gaussian(),
     "constant": Gaussian(),
+    "modulus": Gaussian(),
+    "proportional": Gaussian(),
     "relative": Relative(),
     "lognormal": Lognormal(),
     "poisson": Poisson(),
@@ -125,6 +128,9 @@ class Observations:
     def of(cls, options: FitOptions, outputs: Sequence[str]) -> "Observations":
         names = [options.noise_by_output.get(name, options.noise) for name in outputs]
         pooled = options.noise in _POOLED and not options.noise_by_output
+        if any(parts := list(map(response_of, outputs))):  # Their records' factors weigh them.
+            names = ["constant" if part else name for part, name in zip(parts, names, strict=True)]
+            pooled = len(outputs) == len(PARTS) and len(set(options.noise_by_output.values())) < 2
         return cls(tuple(MODELS[name] for name in names), pooled)
 
     @cached_property

@@ -92,6 +92,8 @@ def _wandering(problem: Problem) -> str | None:
 
 
 def _of_feedback(problem: Problem) -> Iterator[Limitation]:
+    for index in problem.spectra[:1]:
+        yield Limitation(experiment_field(index), "a spectrum")
     if not problem.system.states:
         yield Limitation("model", "a model without states")
     if problem.in_blocks:

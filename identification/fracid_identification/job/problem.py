@@ -49,6 +49,8 @@ class Record:
     """How many censored samples the job calls missing."""
     spikes: Flags | None = None
     """The samples that stand far out from their neighbours, if any may be outliers."""
+    radians: float | None = None
+    """For a spectrum, whose times are frequencies: radians a second for one of their unit."""
 
     @cached_property
     def typical(self) -> Floats:
@@ -61,6 +63,8 @@ class Record:
     def uncensored(self, output: int) -> Floats:
         """The typical values of one output, without any that are missing."""
         column = self.typical[:, output]
+        if self.radians and self.factors is not None:  # Its noise is even only in these units.
+            column = column / self.factors[:, output]
         column = column if self.sides is None else column[self.sides[:, output] == 0]
         return column[~np.isnan(column)]
 
@@ -161,4 +165,24 @@ class Problem:
 
     @property
     def longest_span(self) -> float:
-        return max(record.span for record in self.records)
+        return max((record.span for record in self.records if not record.radians), default=0.0)
+
+    @cached_property
+    def spectra(self) -> list[int]:
+        """The records that are."""
+        return [index for index, record in enumerate(self.records) if record.radians]
+
+    @property
+    def has_times(self) -> bool:
+        return len(self.spectra) < len(self.records)
+
+    @property
+    def is_separable(self) -> bool:
+        """Whether it is several spectra that share no unknown."""
+        return are_separable(self.records, self.unknowns) and not self.validations
+
+
+def are_separable(records: Sequence[Record], unknowns: Mapping[str, Unknown]) -> bool:
+    owners = {unknown.experiment for unknown in unknowns.values()}
+    spectra = len(records) > 1 and all(record.radians for record in records)
+    return spectra and owners == set(range(len(records)))

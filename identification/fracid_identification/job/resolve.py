@@ -24,36 +24,49 @@ from fracid_identification.job.checking.records import (
     measured_outputs,
 )
 from fracid_identification.job.checking.roles import split_roles
+from fracid_identification.job.checking.spectra import (
+    driving_inputs,
+    with_spectral_noise,
+    with_spectral_options,
+)
 from fracid_identification.job.checking.stepping import (
     check_step,
     finest_for_delays,
     most_steps,
 )
+from fracid_identification.job.circuits import with_bounds, with_equations_in_time
 from fracid_identification.job.instrument.parameters import (
     as_searched,
     before_the_instrument,
     implied_parameters,
 )
 from fracid_identification.job.plan import check_plan
-from fracid_identification.job.problem import Problem, Record
+from fracid_identification.job.problem import Problem, Record, are_separable
 from fracid_identification.job.specification import (
     Quantity,
     Range,
+    SolverOptions,
     Specification,
 )
 from fracid_identification.limits import Limits
 from fracid_identification.models.system import System, parse_system
+from fracid_identification.models.transfers import response_of
+from fracid_identification.solver.integrator import NO_FORCING
+from fracid_identification.solver.program import Dynamics
 
 _STARTS = 8
 """The most that least squares descends from at once, each with its finite differences."""
+_NO_TIME = Record(np.arange(2.0), np.empty((2, 0)), NO_FORCING, 0.0, 1.0)
+"""Gives a job of spectra alone the scales and the integrator that it never uses."""
 
 
 def resolve(spec: Specification, limits: Limits = Limits()) -> Problem:
     """The problem that `spec` states; raises InputError for the first thing wrong with it."""
     label(spec.name, "name")
     check_sizes(spec.data, limits)
+    spec = with_equations_in_time(with_bounds(spec, limits), limits)
     system = parse_system(spec.model, limits, spec.defined)
-    fitted, validations = split_roles(stated := check_options(spec, limits))
+    fitted, validations = split_roles(stated := with_spectral_options(check_options(spec, limits)))
     if validations:  # A name that only they define must not pass for one of the fit's.
         system = parse_system(fitted.model, limits, fitted.defined)
     problem = _resolve(fitted, system, limits, alone=len(spec.data) == 1)
@@ -103,17 +116,28 @@ def _resolve(
 ) -> Problem:
     memory, stated_step = spec.solver.memory, spec.solver.step
     outputs = measured_outputs(system, spec.data)
-    inputs = input_names(system, spec.data, limits)
+    inputs = driving_inputs(system, spec, input_names(system, spec.data, limits))
     if not lenient:
-        check_instruments(spec, outputs)
+        check_instruments(spec, [name for name in outputs if not response_of(name)])
     records = tuple(
         make_record(experiment, experiment_field(index), system, outputs, inputs, spec)
         for index, experiment in enumerate(spec.data)
     )
     if spec.fit.outliers and spec.search.refine and spec.fit.objective != "synchronized":
-        records = tuple(replace(each, spikes=scales.find_spikes(each.measured)) for each in records)
+        records = tuple(
+            each if each.radians else replace(each, spikes=scales.find_spikes(each.measured))
+            for each in records
+        )
     records, sigmas = with_deviations(spec, records, outputs)
-    expressions = [system.observables[name] for name in outputs]
+    records = tuple(
+        with_spectral_noise(each, spec.data[at], experiment_field(at), outputs, spec.fit)
+        if each.radians
+        else each
+        for at, each in enumerate(records)
+    )
+    in_time = {at: each for at, each in enumerate(records) if not each.radians}
+    timed = list(in_time.values()) or [_NO_TIME]
+    expressions = [system.observables.get(name) for name in outputs]
 
     def measured_start(index: int, state: str) -> Range | None:
         if (state,) not in expressions or expressions.index((state,)) in records[index].totals:
@@ -123,26 +147,33 @@ def _resolve(
         stated = {**{name: each.quantity for name, each in implied.items()}, **own}
         return read and before_the_instrument(read, outputs[at], stated)
 
-    implied = implied_parameters(spec, outputs, records)
+    implied = implied_parameters(spec, outputs, timed)
     quantities = Quantities(spec, system, inputs, limits, measured_start, lenient, implied)
 
-    timescale, spans = scales.timescale(records), [record.span for record in records]
-    in_blocks = is_in_blocks(spec, quantities.unknowns, max(spans) / timescale, limits)
+    timescale, spans = scales.timescale(timed), [record.span for record in timed]
+    in_blocks = not are_separable(records, quantities.unknowns) and is_in_blocks(
+        spec, quantities.unknowns, max(spans) / timescale, limits
+    )
     span, together = sum(spans), min(len(quantities.unknowns), limits.unknowns)
     lanes = max(spec.search.population, _STARTS * (together + 1))
     allowed = most_steps(memory, max(len(system.states), 1) * lanes, limits)
-    if stated_step is None:
-        step = max(scales.first_step(records, timescale, system.template), span / allowed)
+    template = system.template if system.template and system.template.step else None
+    if stated_step is None or not in_time:
+        step = max(scales.first_step(timed, timescale, template), span / allowed)
     else:
         step = check_step(stated_step, span, allowed, memory)
 
     samples = [record.samples for record in records]
     dynamics = quantities.dynamics(outputs, samples, step)
-    added = {state: (0.0,) for state in dynamics[0].equations if state not in system.equations}
+    model = dynamics[next(iter(in_time), 0)]
+    added = {state: (0.0,) for state in model.equations if state not in system.equations}
+    solver = spec.solver
+    if 0 < len(in_time) < len(records) and solver == SolverOptions(tolerance=solver.tolerance):
+        solver = replace(solver, method="implicit")  # A sweep finds parts far faster than a step.
     method = choose_method(
-        spec.solver,
-        dynamics[0],
-        samples,
+        solver,
+        model if in_time else Dynamics({}, {}, {}),
+        [record.samples for record in timed],
         step,
         SEARCH_TOLERANCE,
         spec.fit,
@@ -161,7 +192,7 @@ def _resolve(
         integrator=method.chosen,
         integrator_reason=method.reason,
         other_integrator=method.other,
-        finest_step=max(span / allowed, finest_for_delays(method.chosen, dynamics[0], span, lanes)),
+        finest_step=max(span / allowed, finest_for_delays(method.chosen, model, span, lanes)),
         resolved=_with_quantities(spec, quantities, records, alone),
         stated=spec,
         own_parameters=quantities.own,
@@ -204,8 +235,8 @@ def _with_quantities(
             sigma=dict.fromkeys(experiment.sigma, nothing),
             weights=dict.fromkeys(experiment.weights, nothing),
             censored=dict.fromkeys(experiment.censored, nothing),
-            hold=experiment.hold or "linear",
-            start=record.start,
+            hold=None if record.radians else experiment.hold or "linear",
+            start=None if record.radians else record.start,
             initial={} if alone else quantities.initial[index],
             initial_slope={} if alone else quantities.initial_slope[index],
         )

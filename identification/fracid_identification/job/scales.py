@@ -47,11 +47,22 @@ def output_spreads(records: Sequence[Record]) -> Floats:
     """Each output's standard deviation; for one that is constant, its size or else 1."""
     spreads = []
     for output in range(records[0].measured.shape[1]):
+        if sizes := [s for r in records if r.radians and len(s := _moduli(r, output))]:
+            spreads.append(np.sqrt(np.square(np.concatenate(sizes)).mean() / 2))
+            continue
         values = np.concatenate([record.typical[:, output] for record in records])
         values = values[~np.isnan(values)]
         spread, size = values.std(), np.abs(values).max()
         spreads.append(spread if spread > max(_CONSTANT * size, _NEGLIGIBLE) else max(size, 1.0))
     return np.array(spreads)
+
+
+def _moduli(spectrum: Record, output: int) -> Floats:
+    """In the units of the residuals. The parts of responses are the first outputs, in pairs."""
+    assert spectrum.factors is not None
+    pair = slice(output - output % 2, output - output % 2 + 2)
+    sizes: Floats = np.linalg.norm(spectrum.measured[:, pair] / spectrum.factors[:, pair], axis=1)
+    return sizes[~np.isnan(sizes)]
 
 
 def noise_estimates(records: Sequence[Record]) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Literal, Self
@@ -17,8 +18,16 @@ Hold = Literal["linear", "previous", "cubic", "bandlimited"]
 ExperimentRole = Literal["fit", "validation"]
 ObjectiveName = Literal["auto", "trajectory", "synchronized", "filter"]
 NoiseName = Literal[
-    "per_output", "constant", "relative", "lognormal", "poisson", "negative-binomial"
+    "per_output",
+    "constant",
+    "relative",
+    "lognormal",
+    "poisson",
+    "negative-binomial",
+    "modulus",
+    "proportional",
 ]
+FrequencyUnit = Literal["Hz", "rad/s"]
 Loss = Literal["squared", "soft_l1", "huber", "cauchy"]
 Intervals = Literal["covariance", "profile", "posterior"]
 InstrumentMode = Literal["check", "adopt", "off"]
@@ -50,6 +59,7 @@ class Range:
 
     lower: float
     upper: float
+    """Infinite for a value of a circuit, to take its bounds from the spectrum."""
     scale: Scale = "linear"
     guess: float | None = None
     per_experiment: bool = False
@@ -58,6 +68,8 @@ class Range:
     """None is flat within the bounds, whatever the scale."""
 
 
+OPEN_BOUNDS = (0.0, math.inf)
+"""Those of an unknown that states none, which only a value of a circuit may."""
 Quantity = float | Range | str
 """Known, estimated, or an expression of parameters."""
 
@@ -120,6 +132,8 @@ class ExperimentSpec:
     """The interval at which the doses at the start had long been given."""
     at_rest: bool | Mapping[str, float] | None = None
     """Whether it starts at a stable equilibrium; or the inputs and parameters that it had there."""
+    frequency_unit: FrequencyUnit | None = None
+    """Makes it a spectrum: `times` are frequencies, and the outputs parts, as Z.real and Z.imag."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +142,11 @@ class FitOptions:
 
     objective: Annotated[ObjectiveName, FILTER_FOR_RELEASED_CLIENTS] = "auto"
     noise: Annotated[
-        NoiseName, StandIn("poisson", "per_output"), StandIn("negative-binomial", "per_output")
+        NoiseName,
+        StandIn("poisson", "per_output"),
+        StandIn("negative-binomial", "per_output"),
+        StandIn("modulus", "per_output"),
+        StandIn("proportional", "relative"),
     ] = "per_output"
     loss: Loss = "squared"
     intervals: Annotated[Intervals, StandIn("posterior", "covariance")] = "covariance"

@@ -1,7 +1,7 @@
 """The model templates, read from `templates.toml`."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any, NamedTuple
@@ -24,14 +24,15 @@ class Template:
     name: str
     description: str
     source: str
-    equations: Mapping[str, str]
     parameters: Mapping[str, TemplateValue]
     orders: Mapping[str, TemplateValue]
     initial: Mapping[str, TemplateValue]
-    step: float
-    duration: float
+    equations: Mapping[str, str] = field(default_factory=dict)
+    """Empty for a model of spectra alone."""
+    step: float = 0.0
+    duration: float = 0.0
     """A length of record that shows its dynamics."""
-    chaotic: bool
+    chaotic: bool = False
     """Whether a positive Lyapunov exponent was measured at its usual values."""
     chaotic_values: Mapping[str, float] = field(default_factory=dict)
     """Otherwise any at which one was: by parameter, and by order as `order.x`."""
@@ -46,11 +47,16 @@ class Template:
     """Whether its orders are estimated by default, since no value of them is usual."""
     log_scale: bool = False
     """Whether its parameters' bounds span decades, since their units are the user's."""
+    circuit: str = ""
+    transfer: Mapping[str, str] = field(default_factory=dict)
+    """Its frequency responses."""
+    band: Sequence[float] = ()
+    """The frequencies, in hertz, between which a spectrum shows its usual values."""
 
 
 def _template(name: str, entry: dict[str, Any]) -> Template:
     quantities: dict[str, Any] = {
-        kind: {key: TemplateValue(*map(float, row)) for key, row in entry[kind].items()}
+        kind: {key: TemplateValue(*map(float, row)) for key, row in entry.get(kind, {}).items()}
         for kind in ("parameters", "orders", "initial")
     }
     return Template(name=name, **(entry | quantities))

@@ -14,7 +14,6 @@ _OPERATORS: Mapping[str, Callable[..., Any]] = {
     "-": np.subtract,
     "*": np.multiply,
     "/": np.divide,
-    "^": np.power,
     "negate": np.negative,
     "min": np.minimum,
     "max": np.maximum,
@@ -35,7 +34,9 @@ def as_scope(numbers: Mapping[str, float]) -> dict[str, Floats]:
     return {name: np.array([value]) for name, value in numbers.items()}
 
 
-def evaluate(expression: Expression, values: Mapping[str, Floats]) -> Floats:
+def evaluate(
+    expression: Expression, values: Mapping[str, Floats], power: Callable[..., Any] = np.power
+) -> Floats:
     """The value of `expression`; NaN or infinite wherever it is undefined."""
     stack: list[Floats] = []
     with np.errstate(all="ignore"):
@@ -43,7 +44,8 @@ def evaluate(expression: Expression, values: Mapping[str, Floats]) -> Floats:
             if isinstance(term, LookUp):
                 stack[-1] = np.interp(stack[-1], term.curve.x, term.curve.y)
             elif isinstance(term, Apply):
-                function = _OPERATORS.get(term.operator) or getattr(np, term.operator)
+                function = power if term.operator == "^" else _OPERATORS.get(term.operator)
+                function = function or getattr(np, term.operator)
                 stack[-term.arity :] = [function(*stack[-term.arity :])]
             else:
                 stack.append(values[term] if isinstance(term, str) else np.array([term]))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fracid_identification.errors import InputError
 from fracid_identification.limits import Limits
+from fracid_identification.models import circuits
 from fracid_identification.models.catalogue import Template, find_template
 from fracid_identification.models.definitions import (
     check_tables,
@@ -22,6 +23,10 @@ from fracid_identification.models.expression import (
     names_in,
     parse,
 )
+from fracid_identification.models.transfers import LAPLACE, as_transfer
+
+_FOR_A_CIRCUIT = Limits(expression_length=10**6)
+"""Its own size has been checked, and its impedance takes far more characters."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,10 @@ class Model:
     """Named parts of expressions."""
     tables: Mapping[str, Curve] = field(default_factory=dict)
     """Curves that expressions call as functions."""
+    circuit: str | None = None
+    """An equivalent circuit, whose impedance is the response Z."""
+    transfer: Mapping[str, str] = field(default_factory=dict)
+    """Frequency responses, as complex expressions of s."""
 
 
 class Delay(NamedTuple):
@@ -59,6 +68,9 @@ class System:
     words: Vocabulary
     definitions: Mapping[str, Expression]
     """In full. The equations and outputs have them written in already."""
+    transfers: Mapping[str, Expression] = field(default_factory=dict)
+    """The declared responses. In them a state, an output or the input stands for its amplitude."""
+    circuit: circuits.Part | None = None
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -70,16 +82,38 @@ class System:
         return {state: (state,) for state in self.equations} | dict(self.outputs)
 
     @property
+    def responses(self) -> dict[str, Expression]:
+        """All that a spectrum can measure; of a state or an output, its answer to the input."""
+        return {name: (name,) for name in self.observables if "." not in name} | dict(
+            self.transfers
+        )
+
+    @property
+    def default_responses(self) -> list[str]:
+        return list(self.transfers or self.outputs or self.equations)
+
+    def amplitudes_in(self, response: str) -> list[str]:
+        """The states and outputs that it needs the linearised equations for."""
+        observables = self.observables
+        return [name for name in names_in(self.responses[response]) if name in observables]
+
+    @property
     def symbols(self) -> dict[str, str]:
         """The parameters and inputs, each with the field of an expression that uses it."""
         uses = [(f"model.equations.{name}", each) for name, each in self.equations.items()]
         uses += [(f"model.outputs.{name}", each) for name, each in self.outputs.items()]
         uses += [(delay.field, (delay.source, *delay.lag)) for delay in self.delays.values()]
-        found: dict[str, str] = {}
+        found = dict.fromkeys(
+            circuits.parameters(self.circuit) if self.circuit else (), circuits.FIELD
+        )
         for user, expression in uses:
             for name in names_in(expression):
                 if name != TIME and name not in self.equations and name not in self.delays:
                     found.setdefault(name, user)
+        for response, expression in self.transfers.items():
+            for name in names_in(expression):
+                if name != LAPLACE and name not in self.equations and name not in self.outputs:
+                    found.setdefault(name, f"model.transfer.{response}")
         return found
 
 
@@ -93,14 +127,16 @@ def parse_system(
 
     With `names_only`, a definition stands for the sum of its names, which cannot grow without end.
     """
-    if (model.template and model.equations) or not (
-        model.template or model.equations or model.outputs
+    template = find_template(model.template) if model.template else None
+    circuit = circuit_of(model, limits)
+    if (template and model.equations and (template.equations or not circuit)) or not (
+        template or model.equations or model.outputs or circuit or model.transfer
     ):
         given = "both" if model.template else "neither"
         raise InputError("model", f"give either a template or equations; this has {given}")
-    template = find_template(model.template) if model.template else None
     texts = {
-        "equations": (template or model).equations,
+        "equations": model.equations or (template.equations if template else {}),
+        "transfer": {**(template.transfer if template else {}), **model.transfer},
         "outputs": {**(template.outputs if template else {}), **model.outputs},
         "definitions": model.definitions,
     }
@@ -124,7 +160,23 @@ def parse_system(
 
     equations, outputs = dict(completed("equations")), dict(completed("outputs"))
     _check_count(delays, "model", limits, " delays")
-    return System(equations, outputs, template, delays, words, meanings)
+    transfers = {}
+    if circuit:
+        if circuits.IMPEDANCE in model.transfer:
+            raise InputError("model.transfer.Z", "that is the circuit's impedance; rename it")
+        whole = parse(circuits.impedance(circuit), circuits.FIELD, _FOR_A_CIRCUIT)
+        parsed["transfer"] = {**parsed["transfer"], circuits.IMPEDANCE: whole}
+    for name, expression in parsed["transfer"].items():
+        place = f"model.transfer.{name}"
+        written = with_definitions(expression, meanings, place, limits)
+        transfers[name] = as_transfer(written, place, {*equations, *outputs})
+    return System(equations, outputs, template, delays, words, meanings, transfers, circuit)
+
+
+def circuit_of(model: Model, limits: Limits = Limits()) -> circuits.Part | None:
+    """Its own, or its template's."""
+    text = model.circuit or (model.template and find_template(model.template).circuit)
+    return circuits.parse_circuit(text, limits) if text else None
 
 
 def _parse_table(

@@ -55,6 +55,8 @@ WarningCode = Literal[
     "REGIME_UNCERTAIN",
     "EQUILIBRIA_INCOMPLETE",
     "FIT_IN_DOUBT",
+    "SPECTRUM_INCONSISTENT",
+    "UNEVEN_NOISE",
 ]
 
 
@@ -124,6 +126,24 @@ class Outlier:
 
 
 @dataclass(frozen=True)
+class ExponentTest:
+    """One exponent of a spectrum's model, against its own rivals. The fields are an OrderTest's."""
+
+    fractional: bool
+    delta_bic: float
+    rival: str
+
+
+@dataclass(frozen=True)
+class KramersKronig:
+    """Whether a spectrum could be that of a linear system which did not change during the sweep."""
+
+    consistent: bool
+    largest_residual: float
+    """From the nearest such system's response, as a share of the modulus."""
+
+
+@dataclass(frozen=True)
 class OrderTest:
     """The model with its estimated orders, against the best of its ordinary rivals."""
 
@@ -135,6 +155,8 @@ class OrderTest:
     """In words, such as "ordinary with a leak"."""
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
     """The rival's own, if it does at least as well as the model."""
+    exponents: Mapping[str, ExponentTest] = field(default_factory=dict)
+    """For spectra, by the names of the estimates."""
 
 
 @dataclass(frozen=True)
@@ -351,3 +373,7 @@ class Result:
     """A stretch of the attractor; or of the way there, if that is a point or there is none."""
     part: Bulky[bytes | None] = None
     """All that one part of an analysis returns to the whole."""
+    kramers_kronig: KramersKronig | None = None
+    """Of the worst spectrum; None if none has enough frequencies."""
+    time_constants: Mapping[str, Estimate] = field(default_factory=dict)
+    """In seconds, of each capacitive element of a circuit with its resistor, by the element."""

@@ -96,7 +96,9 @@ def _names(spec: Specification) -> list[str]:
     names: list[str] = []
     for number, job in enumerate(spec.candidates, start=1):
         label(job.name, f"candidates[{number - 1}].name")
-        name = (job.name or job.model.template or f"model {number}")[:_NAME_KEPT]
+        name = (job.name or job.model.template or job.model.circuit or f"model {number}")[
+            :_NAME_KEPT
+        ]
         spellings = (f"{name} ({n})" if n > 1 else name for n in count(1))
         names.append(next(each for each in spellings if each not in names))
     return names

@@ -15,6 +15,7 @@ from fracid_identification.job.instrument.parameters import implied_parameters
 from fracid_identification.job.specification import Specification
 from fracid_identification.limits import Limits
 from fracid_identification.models.system import parse_system
+from fracid_identification.simulation.response import responses
 from fracid_identification.simulation.single import extent_of, longest_step
 from fracid_identification.solver.integrator import Samples
 from fracid_identification.solver.settling import settled_solver
@@ -27,6 +28,8 @@ def simulate_each(spec: Specification, times: Floats, values: Mapping[str, Float
     The result is by time, by state and then output, and by value; NaN where it has diverged.
     """
     [experiment], limits = spec.data, Limits()
+    if experiment.frequency_unit:
+        return responses(spec, times, values, limits)[0]
     system = parse_system(spec.model, limits, spec.defined)
     inputs = input_names(system, spec.data, limits)
     outputs = tuple(dict.fromkeys([*(system.outputs or system.states), *spec.instrument]))

@@ -22,6 +22,7 @@ from fracid_identification.job.checking.stepping import (
     finest_for_delays,
     most_steps,
 )
+from fracid_identification.job.circuits import with_equations_in_time
 from fracid_identification.job.instrument.model import suited_to
 from fracid_identification.job.instrument.parameters import implied_parameters
 from fracid_identification.job.specification import ExperimentSpec, Specification
@@ -31,6 +32,7 @@ from fracid_identification.results.controls import Stopped
 from fracid_identification.results.result import FitWarning, Trajectory
 from fracid_identification.results.trajectories import as_trajectory
 from fracid_identification.simulation.balance import unbalanced
+from fracid_identification.simulation.response import respond
 from fracid_identification.simulation.stiffness import NEAR_THE_LIMIT, Solution, stiffness
 from fracid_identification.solver.grid import step_times
 from fracid_identification.solver.integrator import Integrator, Path, Samples
@@ -68,9 +70,13 @@ def simulate(
     over where that is unstable, or where its own solutions agree. Only if there is someone to
     `warn` is a stated step or tolerance checked too.
     """
-    spec = replace(spec, data=spec.data[:1])
+    spec = with_equations_in_time(replace(spec, data=spec.data[:1]), limits)
     experiment = spec.data[0] if spec.data else ExperimentSpec(np.empty(0))
+    if experiment.frequency_unit:
+        return respond(spec, until, times, limits)
     system = parse_system(spec.model, limits, spec.defined)
+    if not system.observables:
+        raise InputError("data", "the model has only a spectrum; give a table of frequencies")
     at_most(len(experiment.times), limits.samples, "data", "samples")
     inputs = input_names(system, spec.data, limits)
     forcing = make_forcing(experiment, experiment_field(0), inputs, system.states)

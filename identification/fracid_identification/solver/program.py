@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracid_identification.arrays import Floats, Integers
-from fracid_identification.models.expression import TIME, Expression
+from fracid_identification.models.expression import TIME, Expression, Term
 from fracid_identification.models.system import Delay
 from fracid_identification.models.tape import Op, Section, TapeBuilder
 
@@ -55,14 +55,24 @@ class Dynamics:
     settles: float | None = None
     """If set, the initial values are only a guess, and it starts where it would settle from them:
     at rest for 0, or else under its first doses, repeated at this interval."""
+    transfers: Mapping[str, Expression] = field(default_factory=dict)
+    """For a spectrum: the responses, which may use the amplitudes of the `outputs`."""
+    order_factors: Mapping[str, Expression] = field(default_factory=dict)
+    """For a spectrum, by state: a response that multiplies its power of s."""
+
+    @property
+    def terms(self) -> set[Term]:
+        """All that its expressions hold."""
+        tables = (self.equations, self.orders, self.initial, self.initial_slope, self.outputs)
+        others = (*self.gains.values(), *self.jitter.values(), self.release or ())
+        used = {term for table in tables for each in table.values() for term in each}
+        lags = (delay.lag for delay in self.delays.values())
+        return used.union(*others, *lags, *self.transfers.values(), *self.order_factors.values())
 
     @cached_property
     def columns(self) -> tuple[int, ...]:
         """The unknowns that it uses: among many experiments, only a few."""
-        tables = (self.equations, self.orders, self.initial, self.initial_slope, self.outputs)
-        others = (*self.gains.values(), *self.jitter.values(), self.release or ())
-        used = {term for table in tables for each in table.values() for term in each}
-        used.update(*others, *(delay.lag for delay in self.delays.values()))
+        used = self.terms
         return tuple(column for column, name in enumerate(self.unknowns) if name in used)
 
     def scope(self, points: Floats) -> dict[str, Floats]:

@@ -72,7 +72,7 @@ class Settling:
             troughs = np.concatenate([run for _, run in self._run_in.outputs(own)])
             starts = _limit(troughs, float(np.abs(self._samples.forcing.regimen.amounts).max())).T
         else:
-            starts = _equilibria(self._unsettled, self._states, self._samples, own)
+            starts = equilibria(self._unsettled, self._states, self._samples, own)
         whole = np.hstack([own, starts])
         return whole if points.ndim > 1 else whole[0]
 
@@ -92,7 +92,7 @@ def settled_solver(
     return _Settled(make(settling.dynamics), settling.completed)
 
 
-def _equilibria(dynamics: Dynamics, states: list[str], samples: Samples, points: Floats) -> Floats:
+def equilibria(dynamics: Dynamics, states: list[str], samples: Samples, points: Floats) -> Floats:
     """By pseudo-transient continuation, which follows the flow and keeps what that conserves."""
     scope: dict[str, Floats] = dynamics.scope(points) | {RESTING: np.ones((1, 1))}
     scope[TIME] = np.full((len(points), 1), np.nextafter(samples.start, -np.inf))

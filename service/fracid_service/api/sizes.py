@@ -42,6 +42,7 @@ def _check_job(spec: JobSpec, limits: Limits) -> None:
     by_state: dict[str, Sized] = {
         "model.equations": spec.model.equations,
         "model.outputs": spec.model.outputs,
+        "model.transfer": spec.model.transfer,
         "model.definitions": spec.model.definitions,
         "model.tables": spec.model.tables,
         "orders": spec.orders,

@@ -54,6 +54,8 @@ def _print_catalogue(
 def _template_blocks(template: Entry) -> list[str]:
     equations = [(f"D^q {state}", f"= {text}") for state, text in template["equations"].items()]
     equations += [(name, f"= {text}") for name, text in template["outputs"].items()]
+    equations += [(name, f"= {text}") for name, text in template["transfer"].items()]
+    equations += [("Z", f"= {template['circuit']}")] if template["circuit"] else []
     rows = [("quantity", "usual value", "default bounds")]
     for key, prefix in (("parameters", ""), ("orders", "order."), ("initial", "initial.")):
         rows += [
@@ -62,6 +64,7 @@ def _template_blocks(template: Entry) -> list[str]:
         ]
     dynamics = "chaotic" if template["chaotic"] else "not found chaotic"
     closing = f"At the usual values it is {dynamics}. Step: {figure(template['step'])}."
+    closing = closing if template["equations"] else "It is a model of spectra."
     if others := template["chaotic_values"]:
         closing += f" It is chaotic at {', '.join(f'{n} = {v:g}' for n, v in others.items())}."
     if template["inputs"]:

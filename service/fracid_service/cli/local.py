@@ -112,7 +112,7 @@ def _write_files(
 
 @click.command()
 @options.job_file_or_id
-@click.option("--until", type=float, required=True, metavar="T", help="The last time.")
+@click.option("--until", type=float, metavar="T", help="The last time. A spectrum needs none.")
 @click.option(
     "--output",
     type=click.Path(path_type=Path),
@@ -120,7 +120,9 @@ def _write_files(
     help="Default: standard output.",
 )
 @options.job_location
-def simulate(job_file: Path, until: float, output: Path | None, **location: str | None) -> None:
+def simulate(
+    job_file: Path, until: float | None, output: Path | None, **location: str | None
+) -> None:
     """Solve a model whose quantities are all fixed, or that of a finished job, and write CSV.
 
     The columns are t, then the outputs. A template's usual values fill what the job leaves out.
@@ -151,4 +153,6 @@ def _write_csv(trajectory: "fracid.Trajectory", file: IO[str]) -> None:
     from fracid.display.csv_file import write_csv
 
     # Times lose their last two digits, which hold only the step's rounding.
-    write_csv(file, trajectory.times, trajectory.outputs or trajectory.states, time_format="%.15g")
+    series = trajectory.outputs or trajectory.states
+    spectrum = any(name.endswith(".imag") for name in series)
+    write_csv(file, trajectory.times, series, time_format="%.15g", spectrum=spectrum)

@@ -18,12 +18,13 @@ from fracid_service.api.status import status_of
 from fracid_service.errors import UnknownJobError
 from fracid_service.web.form.draft import Draft, entries_of
 from fracid_service.web.form.fields import Form
+from fracid_service.web.form.spectrum import SPECTRUM
 from fracid_service.web.guards import too_large
 from fracid_service.web.site import Call
 from fracid_service.web.stored import specifications_of
 from fracid_storage.errors import StorageError
 
-_SAMPLE = "lotka-volterra"
+_SAMPLE, _SAMPLE_SPECTRUM = "lotka-volterra", "randles"
 
 
 def blank_form(call: Call) -> Response:
@@ -72,8 +73,13 @@ def _earlier(call: Call, entries: Mapping[str, str]) -> tuple[list[str], Specifi
 
 def _add_sample(call: Call, form: Form) -> None:
     template = form.typed.get("model.template") or _SAMPLE
+    if form.typed.get("kind") == SPECTRUM and not (
+        template in TEMPLATES and TEMPLATES[template].band
+    ):
+        template = _SAMPLE_SPECTRUM
     name, text = list(starter_files(template).items())[-1]
-    form.typed["model.template"] = template
+    if not form.typed.get("model.circuit"):
+        form.typed["model.template"] = template
     if TEMPLATES[template].inputs:
         form.typed["data.hold"] = "previous"  # The sample's input is a pulse.
     form.typed["upload"] = call.site.uploads.add(call.owner, name, io.BytesIO(text.encode()))

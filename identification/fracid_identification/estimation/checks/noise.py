@@ -11,6 +11,7 @@ from fracid_identification.estimation.checks.fitted import Fitted, listed
 from fracid_identification.estimation.intervals.scatter import scatter_ratios
 from fracid_identification.estimation.likelihood.scoring import Squares
 from fracid_identification.job.scales import FEWEST_FOR_OUTLIERS
+from fracid_identification.models.transfers import response_of
 from fracid_identification.results.result import FitWarning, Noise, Outlier, Result
 
 _FAR_SMALLER = 1 / 3
@@ -110,7 +111,12 @@ def _count_data(fit: Fitted, result: Result) -> Iterator[FitWarning]:
     for output, name in enumerate(problem.outputs):
         residuals = fit.residuals.by_output[output]
         plain = problem.observations.additive[output] and np.isnan(problem.sigmas[output])
-        if not plain or len(residuals) < FEWEST_FOR_OUTLIERS or fit.residuals.are_negligible():
+        if (
+            not plain
+            or response_of(name)
+            or len(residuals) < FEWEST_FOR_OUTLIERS
+            or fit.residuals.are_negligible()
+        ):
             continue
         scored = [weights[:, output] > 0 for weights in fit.objective.weights]
         values = np.concatenate(

@@ -15,6 +15,10 @@ from fracid_identification.estimation.checks.noise import add_noise
 from fracid_identification.estimation.checks.order_test import add_order_test, warn_of_order
 from fracid_identification.estimation.checks.posterior import add_posterior
 from fracid_identification.estimation.checks.priors import check_priors
+from fracid_identification.estimation.checks.spectra.ambiguity import add_other_minima
+from fracid_identification.estimation.checks.spectra.consistency import check_spectra
+from fracid_identification.estimation.checks.spectra.errors import allow_for_misfit
+from fracid_identification.estimation.checks.spectra.order_test import add_exponent_tests
 from fracid_identification.estimation.checks.start import check_start
 from fracid_identification.estimation.checks.validation import add_validation
 from fracid_identification.estimation.checks.warnings import add_warnings
@@ -62,3 +66,18 @@ OF_THE_AMENDED: Sequence[Check] = (
     add_instrument,
 )
 """For the fit with the effects that were found, if the job does not adopt them."""
+OF_SPECTRA: Sequence[Check] = (
+    check_priors,
+    add_estimates,
+    add_posterior,
+    add_closeness,
+    add_criteria,
+    add_noise,
+    check_spectra,
+    allow_for_misfit,
+    add_other_minima,
+    add_exponent_tests,
+    add_validation,
+    add_warnings,
+)
+"""For a job that has any."""

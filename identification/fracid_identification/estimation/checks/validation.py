@@ -25,11 +25,13 @@ from fracid_identification.job.specification import (
     ExperimentSpec,
     Quantity,
     Range,
+    SolverOptions,
     Specification,
 )
 from fracid_identification.results.controls import Controls
 from fracid_identification.results.result import Result, Trajectory, Validation
 
+_FINE = 1e-6
 _TIGHTER = 4
 """For a record that needs the implicit method where the fit did not: from a search's tolerance."""
 
@@ -60,7 +62,14 @@ def _validate(job: Specification, fit: Fitted, result: Result) -> Validated:
     fitted, estimates = fit.objective, {name: each.value for name, each in result.estimates.items()}
     problem, warmup = resolve_validation(job, fitted.problem, estimates), job.data[0].warmup or 0
     [record], [experiment] = problem.records, problem.resolved.data
-    if problem.integrator.method == fitted.integrator.method or not problem.integrator.adaptive:
+    if not fitted.problem.has_times:  # A sweep finds parts far faster than any step.
+        solver = (
+            job.solver
+            if job.solver != SolverOptions()
+            else SolverOptions(method="implicit", tolerance=_FINE)
+        )
+        problem = resolve_validation(replace(job, solver=solver), fitted.problem, estimates)
+    elif problem.integrator.method == fitted.integrator.method or not problem.integrator.adaptive:
         problem = replace(problem, integrator=fitted.integrator)
     elif not problem.step_is_stated:
         problem = replace(problem, integrator=problem.integrator.finer(_TIGHTER))

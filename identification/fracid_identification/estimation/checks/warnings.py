@@ -31,10 +31,10 @@ _FOLLOWED = 0.01
 """An unexplained share of the variance, below which a free run has lost nothing to the filter."""
 _ORDER: Sequence[WarningCode] = (
     *("INPUT_FILLED", "START_ASSUMED", "CENSORED_DROPPED", "COUNT_DATA", "METHOD_LIMITED"),
-    *("MASS_NOT_CONSERVED", "INSTRUMENT_EFFECT"),
+    *("MASS_NOT_CONSERVED", "INSTRUMENT_EFFECT", "SPECTRUM_INCONSISTENT"),
     *("MODEL_MISMATCH", "POOR_FORECAST", "ORDER_NOT_ESTABLISHED", "PRIOR_CONFLICT"),
     *("NOT_CONVERGED", "NOT_IDENTIFIABLE", "AT_BOUND", "SIGMA_TOO_SMALL", "SIGMA_TOO_LARGE"),
-    *("STEP_TOO_COARSE", "CORRELATED_RESIDUALS", "POOR_SAMPLING"),
+    *("STEP_TOO_COARSE", "CORRELATED_RESIDUALS", "UNEVEN_NOISE", "POOR_SAMPLING"),
 )
 """Those about the job and the model come before those about the fit."""
 
@@ -56,9 +56,11 @@ def add_warnings(fit: Fitted, result: Result) -> Result:
         *islice(_not_identifiable(polished), MOST_NAMED),
         *islice(_at_bound(polished), MOST_NAMED),
         *_step_too_coarse(polished),
-        *_correlated_residuals(polished, fit.residuals),
     ]
-    warnings = _with_limitation(fit, warnings)
+    if not fit.problem.spectra:
+        warnings = _with_limitation(
+            fit, [*warnings, *_correlated_residuals(polished, fit.residuals)]
+        )
     warnings.sort(key=lambda each: _ORDER.index(each.code))
     blamed = any(each.code == "MODEL_MISMATCH" for each in warnings)
     return replace(result, warnings=tuple(warnings), misfit=result.misfit if blamed else None)

@@ -79,7 +79,7 @@ def is_tested(objective: Objective) -> bool:
         problem.fit.instrument != "off"
         and problem.search.refine
         and objective.predictor.is_likelihood
-        and not problem.in_blocks
+        and not (problem.in_blocks or problem.spectra)
         and problem.measured_values >= len(problem.unknowns) + _FEWEST_SPARE
     )
 

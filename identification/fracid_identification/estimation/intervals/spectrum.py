@@ -59,7 +59,7 @@ def _variance_ratios(objective: Objective, point: Floats, quantile: float) -> Fl
 
     own = objective.space.estimated
     values = sum(weights.size for weights in objective.weights) * (own + 1)
-    series, shares = _series(replace(objective, share=min(1.0, _MOST_VALUES / values)), point)
+    series, shares = with_slopes(replace(objective, share=min(1.0, _MOST_VALUES / values)), point)
     terms = np.asarray(dct(series, axis=0, norm="ortho", overwrite_x=True), np.float64)
     residuals, slopes = terms[:, :, 0], terms[:, :, 1:]
     flat = slopes.reshape(-1, own)
@@ -81,7 +81,7 @@ def _variance_ratios(objective: Objective, point: Floats, quantile: float) -> Fl
     return ratios
 
 
-def _series(objective: Objective, point: Floats) -> tuple[Floats, Floats]:
+def with_slopes(objective: Objective, point: Floats) -> tuple[Floats, Floats]:
     """By sample and output: the residual, then its slopes. And each output's share of the rows."""
     free = np.arange(objective.space.estimated)
     stencil, widths = difference_stencil(objective.predictor, point[None], free, central=False)

@@ -237,6 +237,9 @@ class Likelihood(Generic[Kind]):
         """The factor on each error of the samples in use; zero where it is not scored."""
         tables = []
         for record, weights in zip(self.problem.records, self.measurements.weights, strict=True):
+            if record.radians:  # A spectrum has no opening.
+                tables.append(weights)
+                continue
             times, burn_in = record.times, min(self.burn_in, record.span / 2)
             within = int(times.searchsorted(record.start + self.horizon, side="right"))
             used = weights[: max(1, min(within, round(self.share * len(times))))]

@@ -72,6 +72,11 @@ def polish(run: Run, found: Minimum, errors: Curvature) -> Polished:
             "guesses, or use a smaller solver.step"
         )
     uncertainty, bias = errors.uncertainty(objective, point), errors.bias(objective, point)
+    if not problem.has_times:
+        converged = bool(refined.converged[0])
+        return Polished(
+            objective, point, point, confirmed, converged, uncertainty, {}, (), Stability()
+        )
 
     run.tracker.stage = "checking the step"
     if problem.step_is_stated or not objective.integrator.finer().is_within(problem.finest_step):
@@ -128,7 +133,15 @@ def _as_found(run: Run, found: Minimum, errors: Curvature) -> Polished:
         objective, point, uncertainty, np.zeros(objective.space.estimated)
     )[1]
     return Polished(
-        objective, point, point, confirmed, converged, uncertainty, shifts, (decision,), stability
+        objective,
+        point,
+        point,
+        confirmed,
+        converged,
+        uncertainty,
+        shifts,
+        (decision,) * run.problem.has_times,
+        stability,
     )
 
 

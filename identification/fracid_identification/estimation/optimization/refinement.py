@@ -19,8 +19,9 @@ from fracid_identification.estimation.optimization.descent import (
 from fracid_identification.estimation.running.journal import Arrays, Offer
 from fracid_identification.estimation.running.run import Run
 
-Purpose = Literal["search", "prepare", "estimate", "diagnose"]
-"""Whose work it is: on the search's objective, on a lesser one, on the final one, or a check."""
+Purpose = Literal["search", "prepare", "estimate", "diagnose", "compare"]
+"""Whose work it is: on the search's objective, on a lesser one, on the final one, or a check,
+which starts near its minimum unless it is to compare another model."""
 
 CLOSE, ROUGH = 1e-4, 1e-2
 """Gains in deviance that are not worth a step. Their roots are in standard errors."""
@@ -53,12 +54,12 @@ def refine(
 ) -> Refined:
     """Descend from each start, moving the `free` coordinates: by default, the objective's own."""
     columns = np.flatnonzero(objective.fitted if free is None else free)
-    damping = FAR_DAMPING if purpose in ("search", "prepare") else NEAR_DAMPING
+    damping = FAR_DAMPING if purpose in ("search", "prepare", "compare") else NEAR_DAMPING
     least_step = FULL_PRECISION if purpose in ("search", "estimate") else HALF_PRECISION
 
     def evaluate(points: Floats) -> NormalEquations:
         equations = objective.normal_equations(points, columns)
-        if purpose != "diagnose":
+        if purpose not in ("diagnose", "compare"):
             run.tracker.evaluations += len(points) * (len(columns) + 1)
         if purpose == "search":
             run.tracker.compare(objective, points, equations.loss)

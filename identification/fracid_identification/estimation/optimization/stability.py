@@ -42,6 +42,8 @@ def check_stability(objective: Objective, point: Floats, uncertainty: Uncertaint
     near, beyond = False, np.zeros(_DRAWS, bool)
     for index in np.unique(np.linspace(0, len(problem.records) - 1, _MOST_RECORDS).astype(int)):
         dynamics, record = problem.dynamics[index], problem.records[index]
+        if record.radians:
+            continue
         moves = np.zeros((len(dynamics.columns) + 1, len(point)))
         for row, column in enumerate(dynamics.columns):
             moves[row, column] = reach[column]

@@ -44,3 +44,10 @@ class FreeRun(Predictor):
         if self.estimate_levels:
             return self
         return replace(self, estimate_levels=True, hold_levels=held)
+
+
+@dataclass(frozen=True, eq=False)
+class LogResponse(FreeRun):
+    """For the search of spectra, whose values may be wrong by many decades."""
+
+    logarithmic = True

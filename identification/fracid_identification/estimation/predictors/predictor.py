@@ -19,6 +19,7 @@ from fracid_identification.results.result import Result, Trajectory
 from fracid_identification.results.trajectories import as_trajectory
 from fracid_identification.solver.integrator import Forcing, Integrator, Samples, Solver
 from fracid_identification.solver.program import Dynamics
+from fracid_identification.solver.response import Response
 from fracid_identification.solver.threads import ThreadPool
 
 
@@ -49,6 +50,8 @@ class Predictor(ABC):
     """A gain in deviance that is not worth a step. Its root is in standard errors."""
     same_per_value: ClassVar[float] = 2e-3
     """A search counts minima as one within this deviance: a thousandth of the RMS error."""
+    logarithmic: ClassVar[bool] = False
+    """Whether a spectrum is compared by its logarithm."""
 
     problem: Problem
     pool: ThreadPool
@@ -93,6 +96,12 @@ class Predictor(ABC):
         """By record."""
         return tuple(replace(each, unknowns=self.space.names) for each in self.problem.dynamics)
 
+    @cached_property
+    def states(self) -> list[str]:
+        """Those of its solutions in time."""
+        models = (each for each in self.problem.dynamics if not each.transfers)
+        return next((list(each.equations) for each in models), [])
+
     @property
     def forcings(self) -> tuple[Forcing, ...]:
         return tuple(record.forcing for record in self.problem.records)
@@ -101,7 +110,7 @@ class Predictor(ABC):
     def smooth(self) -> bool:
         """Whether the solution has no kinks as a function of the unknowns, nor its mesh."""
         model = self.problem.dynamics[0]
-        if model.delays or self.problem.integrator.adaptive:
+        if self.problem.has_times and (model.delays or self.problem.integrator.adaptive):
             return False
         return all(map(is_smooth, (*model.equations.values(), *model.outputs.values())))
 
@@ -114,6 +123,11 @@ class Predictor(ABC):
         shapes: Floats | None,
     ) -> Solver:
         """`shapes` are the outputs' densities, unless all are Gaussian."""
+        if record.radians:
+            outputs, states = self.problem.outputs, len(self.states)
+            return Response(
+                dynamics, samples, record.radians, outputs, self.pool, states, self.logarithmic
+            )
         return solver_as_measured(integrator, dynamics, record, samples, self.pool)
 
     def innovations(
@@ -128,10 +142,8 @@ class Predictor(ABC):
         self, solver: Solver, times: Floats, values: Floats, first: int = 0, seen: int | None = None
     ) -> Trajectory:
         """A solver's path from the sample `first` on. Only so many samples may have been `seen`."""
-        path, problem = solver.path(values, first), self.problem
-        return as_trajectory(
-            path, times[first:], list(problem.dynamics[0].equations), problem.outputs
-        )
+        path = solver.path(values, first)
+        return as_trajectory(path, times[first:], self.states, self.problem.outputs)
 
     def surrogates(self, solver: Solver, values: Floats) -> Floats | None:
         """Free runs under its process noise, by sample, output and run; None if it has none."""

@@ -21,6 +21,8 @@ class Run:
         """Whether the integrator has solved this model, and so is not why it may diverge."""
         self.mismatch: list[Symptom] = []
         """What a fit that was set aside showed to be wrong with the model."""
+        self.other_minima: list[dict[str, float]] = []
+        """Of spectra: the values at those that the search found nearly as good as its best."""
 
     def turn_to(self, problem: Problem) -> None:
         """Go on with a problem that has other unknowns."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fracid_identification.arrays import Flags, Floats
+from fracid_identification.arrays import Flags, Floats, Integers
 from fracid_identification.estimation.likelihood.likelihood import Objective
 from fracid_identification.results.controls import Controls, Stopped
 from fracid_identification.results.result import HistoryPoint, Progress
@@ -37,7 +37,7 @@ class Tracker:
         self.replaying = False
         """Whether its state is a checkpoint's, which the fit has not reached again."""
         self._reference = ""
-        self._whole: tuple[Floats, Flags] | None = None
+        self._whole: tuple[Floats, Flags | Integers] | None = None
         self._history: list[tuple[int, int, float]] = []
         self._next_report = 0.0
 
@@ -88,7 +88,7 @@ class Tracker:
             self.best_values, self.adopted, self._reference = np.empty(0), None, ""
 
     @contextmanager
-    def within(self, values: Floats, kept: Flags) -> Iterator[None]:
+    def within(self, values: Floats, kept: Flags | Integers) -> Iterator[None]:
         """Meanwhile the objectives have only the `kept` unknowns, and the others these `values`."""
         self._whole = (values, kept)
         try:

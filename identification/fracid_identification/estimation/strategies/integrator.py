@@ -11,6 +11,7 @@ from fracid_identification.estimation.optimization.global_search import Minimum
 from fracid_identification.estimation.optimization.polish import Polished
 from fracid_identification.estimation.running.run import Run
 from fracid_identification.estimation.strategies.auto import fit_objective, is_too_chaotic
+from fracid_identification.estimation.strategies.spectra import estimate_spectra
 
 _CLOSER = 1.0
 """A deviance: the fits differ by more than a standard error."""
@@ -22,6 +23,8 @@ _MOST_STEPS = 2_000_000
 
 def estimate(run: Run) -> Polished:
     """Raises FitError if every candidate diverges."""
+    if run.problem.spectra:
+        return estimate_spectra(run)
     try:
         polished = fit_objective(run)
     except FitError:

@@ -20,6 +20,7 @@ from fracid_identification.job.checking.starts import (
 from fracid_identification.job.instrument.model import through_instruments
 from fracid_identification.job.instrument.parameters import Implied
 from fracid_identification.job.specification import (
+    OPEN_BOUNDS,
     ExperimentSpec,
     Quantity,
     Range,
@@ -41,6 +42,7 @@ from fracid_identification.models.expression import (
     substitute,
 )
 from fracid_identification.models.system import Delay, System
+from fracid_identification.models.transfers import plain_exponents, response_of, responses_in
 from fracid_identification.solver.integrator import Samples
 from fracid_identification.solver.program import Dynamics
 from fracid_identification.solver.settling import settling_states
@@ -93,6 +95,8 @@ class Quantities:
         }
         self._highest_orders = {state: self._highest_order(state) for state in system.states}
         orders = {substitute(order, own) for order in self._orders.values() for own in self.own}
+        exponents = plain_exponents(system.transfers)
+        orders |= {substitute(each, own) for each in exponents for own in self.own}
         for name, unknown in self.unknowns.items():
             if (name,) in orders:
                 self.unknowns[name] = replace(unknown, role="order")
@@ -100,6 +104,7 @@ class Quantities:
         self.initial: list[dict[str, Quantity]] = []
         self.initial_slope: list[dict[str, Quantity]] = []
         self._starts = [self._resolve_start(index) for index in range(len(self._experiments))]
+        self._names = tuple(self.unknowns)
 
     def dynamics(
         self, outputs: Sequence[str], samples: Sequence[Samples], step: float
@@ -110,9 +115,9 @@ class Quantities:
             equations=self._system.equations,
             orders=self._orders,
             initial={},
-            outputs={name: observables[name] for name in outputs},
+            outputs={name: (0.0,) if response_of(name) else observables[name] for name in outputs},
             inputs=self._inputs,
-            unknowns=tuple(self.unknowns),
+            unknowns=self._names,
             constants=self._constants,
             delays=self._system.delays,
             longest_lag=self._longest_lag,
@@ -122,6 +127,9 @@ class Quantities:
         for index, (experiment, (at, slope)) in enumerate(
             zip(self._experiments, self._starts, strict=True)
         ):
+            if experiment.frequency_unit:
+                models.append(self.response(index, responses_in(experiment.outputs)))
+                continue
             model = with_infusions(replace(shared, initial=at, initial_slope=slope), infused)
             model = through_instruments(model, self._spec, samples[index], step)
             if settles(experiment):
@@ -129,6 +137,29 @@ class Quantities:
                 model = with_its_start(model, experiment, field, self._system.symbols)
             models.append(_with_own(model, self.own[index]))
         return tuple(models)
+
+    def response(self, index: int, names: Sequence[str]) -> Dynamics:
+        """A spectrum's model. It has the equations only if these responses need them."""
+        system = self._system
+        transfers = {name: system.responses[name] for name in names}
+        model = Dynamics({}, {}, {}, unknowns=self._names, constants=self._constants)
+        if amplitudes := [each for name in names for each in system.amplitudes_in(name)]:
+            model = replace(
+                model,
+                equations=system.equations,
+                orders=self._orders,
+                initial=self._starts[index][0],
+                outputs={name: system.observables[name] for name in amplitudes},
+                inputs=self._inputs,
+                delays=system.delays,
+            )
+        for name in set(self._inputs).intersection(set().union(*transfers.values())) - {
+            *model.inputs
+        }:
+            raise InputError(
+                "model.transfer", f"it has the input {quote(name)}, but no state or output"
+            )
+        return _with_own(replace(model, transfers=transfers), self.own[index])
 
     def _resolve_parameters(self) -> dict[str, Quantity]:
         stated, template = self._spec.parameters, self._system.template
@@ -191,6 +222,8 @@ class Quantities:
             if not isinstance(common, Range):
                 self._constants[name] = float(common)
         for index, experiment in enumerate(self._experiments):
+            if experiment.frequency_unit and name in self._implied:
+                continue  # An instrument acts in time alone.
             if (own := experiment.parameters.get(name, each)) is not None:
                 stated = name in experiment.parameters
                 field = f"{experiment_field(index)}.parameters.{name}" if stated else home
@@ -214,9 +247,10 @@ class Quantities:
 
     def _default_order(self, state: str) -> Quantity:
         template = self._system.template
-        if template and template.free_orders:
-            return self._from_template(template.orders[state])
-        return template.orders[state].value if template else 1.0
+        if not (template and state in template.orders):
+            return 1.0
+        usual = template.orders[state]
+        return self._from_template(usual) if template.free_orders else usual.value
 
     def _check_delay(self, delay: Delay) -> float:
         """How far back it can look at a state."""
@@ -265,6 +299,8 @@ class Quantities:
         self.initial_slope.append({})
         experiment, system = self._experiments[index], self._system
         settling = settling_states(system.equations, system.delays) if settles(experiment) else []
+        if experiment.frequency_unit:  # Its initial values only lead to the rest.
+            settling = list(system.states)
         if experiment.rates or experiment.steady_state is not None:
             fractional = [s for s, order in self._orders.items() if (self._probe(order) != 1).any()]
             check_ordinary(experiment, experiment_field(index), fractional)
@@ -301,7 +337,7 @@ class Quantities:
     def _default_initial(self, index: int, state: str) -> Quantity:
         if self._measured_start and (near_sample := self._measured_start(index, state)):
             return near_sample
-        if self._system.template:
+        if self._system.template and state in self._system.template.initial:
             return self._from_template(self._system.template.initial[state])
         remedy = "it is not measured, so give its value or bounds"
         raise InputError(f"initial.{state}", remedy if self._measured_start else "give its value")
@@ -310,7 +346,8 @@ class Quantities:
         """Where the search for a start that settles begins. Doses begin with an empty body."""
         template, at_rest = self._system.template, self._experiments[index].steady_state is None
         measured = at_rest and self._measured_start and self._measured_start(index, state)
-        return measured or (template.initial[state].value if template else 0.0)
+        usual = template and template.initial.get(state)
+        return measured or (usual.value if usual else 0.0)
 
     def _default_slope(self, state: str) -> Quantity:
         template = self._system.template
@@ -364,7 +401,7 @@ def _with_own(shared: Dynamics, own: Mapping[str, Expression]) -> Dynamics:
         return shared
     tables: dict[str, Any] = {
         table: {name: substitute(each, own) for name, each in getattr(shared, table).items()}
-        for table in ("equations", "outputs", "orders", "initial", "initial_slope")
+        for table in ("equations", "outputs", "orders", "initial", "initial_slope", "transfers")
     }
     delays = {
         n: delay._replace(lag=substitute(delay.lag, own)) for n, delay in shared.delays.items()
@@ -373,6 +410,8 @@ def _with_own(shared: Dynamics, own: Mapping[str, Expression]) -> Dynamics:
 
 
 def _check_range(bounds: Range, field: str) -> None:
+    if (bounds.lower, bounds.upper) == OPEN_BOUNDS:
+        raise InputError(f"{field}.bounds", "is missing; add bounds = [lower, upper]")
     lower, upper = finite(bounds.lower, field), finite(bounds.upper, field)
     if upper - lower <= max(_NARROWEST * max(abs(lower), abs(upper)), 1 / LARGEST):
         raise InputError(

@@ -15,12 +15,14 @@ from fracid_identification.job.checking.checks import (
 from fracid_identification.job.checking.forcing import make_forcing
 from fracid_identification.job.checking.readings import censored_sides, leave_out_weightless
 from fracid_identification.job.checking.series import sample_times, series
+from fracid_identification.job.checking.spectra import make_spectrum, measured_responses
 from fracid_identification.job.instrument.samples import as_read
 from fracid_identification.job.observations import MODELS
 from fracid_identification.job.problem import Record
 from fracid_identification.job.specification import ExperimentSpec, NoiseName, Specification
 from fracid_identification.limits import Limits
 from fracid_identification.models.system import System
+from fracid_identification.models.transfers import part_names, response_of
 
 _MOSTLY_BLANK = 0.5
 """Beyond this share of an input, its blanks are no mere gaps. Beyond it of a total, that is
@@ -34,34 +36,48 @@ def check_sizes(data: Sequence[ExperimentSpec], limits: Limits) -> None:
 
 
 def measured_outputs(system: System, data: Sequence[ExperimentSpec]) -> tuple[str, ...]:
-    """What the experiments measure, in the model's order."""
+    """What the experiments measure: the parts of any spectra, and the rest in the model's order."""
     if not data:
         raise InputError("data", "there is nothing to fit; give at least one experiment")
-    observables = system.observables
+    observables, responses = system.observables, dict[str, None]()
     for index, experiment in enumerate(data):
         field = f"{experiment_field(index)}.outputs"
         if not experiment.outputs:
-            raise InputError(field, f"nothing is measured; give one of {', '.join(observables)}")
+            raise InputError(
+                field, f"nothing is measured; give one of {', '.join(system.responses)}"
+            )
+        if experiment.frequency_unit:
+            responses |= dict.fromkeys(
+                measured_responses(system, experiment, experiment_field(index))
+            )
+            continue
         for name in experiment.outputs:
+            if response_of(name):
+                raise InputError(
+                    f"{experiment_field(index)}.frequency_unit", 'is missing; give "Hz" or "rad/s"'
+                )
             if name not in observables:
                 raise unknown_name(field, "output or state", name, observables)
-    return tuple(name for name in observables if any(name in one.outputs for one in data))
+    parts = (part for name in responses for part in part_names(name))
+    return (*parts, *(name for name in observables if any(name in one.outputs for one in data)))
 
 
 def input_names(system: System, data: Sequence[ExperimentSpec], limits: Limits) -> tuple[str, ...]:
-    """The inputs, which every experiment must supply."""
+    """The inputs, which every experiment in time must supply."""
     symbols = system.symbols
-    for index, experiment in enumerate(data):
+    in_time = {index: each for index, each in enumerate(data) if not each.frequency_unit}
+    first = next((each.inputs for each in in_time.values()), dict[str, Floats]())
+    for index, experiment in in_time.items():
         field = f"{experiment_field(index)}.inputs"
         at_most(len(experiment.inputs), limits.states, field, "inputs")
         for name in experiment.inputs:
             if name not in symbols:
                 raise unknown_name(field, "input", name, symbols)
-        if differing := sorted(set(experiment.inputs) ^ set(data[0].inputs)):
+        if differing := sorted(set(experiment.inputs) ^ set(first)):
             raise InputError(
                 field, f"only some experiments have the input {quote(differing[0])}; give it in all"
             )
-    return tuple(name for name in symbols if data and name in data[0].inputs)
+    return tuple(name for name in symbols if name in first)
 
 
 def make_record(
@@ -73,6 +89,8 @@ def make_record(
     spec: Specification,
 ) -> Record:
     """One checked experiment."""
+    if experiment.frequency_unit:
+        return make_spectrum(experiment, field, outputs, inputs)
     options = spec.fit
     label(experiment.name, f"{field}.name")
     times = sample_times(experiment, field)

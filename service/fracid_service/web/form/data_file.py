@@ -29,8 +29,8 @@ from fracid_service.web.form.fields import Form, Setting, number, number_or_text
 from fracid_service.web.form.plot import MOST_EXPERIMENTS, plot_of
 from fracid_service.web.form.source import MOST_PLOTTED, Column, Matches, Preview
 
-_MOST_COLUMNS = 200
-_INSPECTIONS_KEPT = 16
+MOST_COLUMNS = 200
+INSPECTIONS_KEPT = 16
 _NO_NAMES = Wanted((), ())
 
 
@@ -144,15 +144,15 @@ class _Inspection:
     """Why the rows have no times, and are drawn by their numbers."""
 
 
-@lru_cache(maxsize=_INSPECTIONS_KEPT)
+@lru_cache(maxsize=INSPECTIONS_KEPT)
 def _inspect(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: str) -> _Inspection:
     """Cached, since most changes to a form do not concern its file."""
     keys = dict(stated)
     try:
         table = read_table(path, reading_for(keys, _NO_NAMES))
     except TableError as error:
-        raise _blamed(error) from None
-    columns = [_column(table, at) for at in range(min(len(table.headers), _MOST_COLUMNS))]
+        raise blamed(error) from None
+    columns = [column_of(table, at) for at in range(min(len(table.headers), MOST_COLUMNS))]
     references = {column.key: column.reference for column in columns}
     keys |= {"time": (references[time],)} if time in references else {}
     keys |= {"group_by": references[group]} if group in references else {}
@@ -161,7 +161,7 @@ def _inspect(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: 
     try:
         selections, count = _experiments(table, keys)
     except (TableError, InputError) as error:
-        failure = _blamed(error) if isinstance(error, TableError) else error
+        failure = blamed(error) if isinstance(error, TableError) else error
     across, taken = "row", set()
     if selections:
         layout = selections[0].layout
@@ -175,11 +175,11 @@ def _inspect(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: 
     return _Inspection(columns, keys, preview, failure)
 
 
-def _blamed(error: TableError) -> InputError:
+def blamed(error: TableError) -> InputError:
     return InputError(f"data.{error.key or 'file'}", str(error))
 
 
-def _column(table: Table, at: int) -> Column:
+def column_of(table: Table, at: int) -> Column:
     header = table.headers[at]
     return Column(header, header if header and table.headers.count(header) == 1 else at + 1)
 
@@ -212,8 +212,8 @@ def _drawn(table: Table, at: int, column: Column, selections: Sequence[Selection
 
 def _account(table: Table, selections: Sequence[Selection], experiments: int) -> str:
     parts = [f"Read {table.rows:,} rows and {len(table.headers):,} columns"]
-    if len(table.headers) > _MOST_COLUMNS:
-        parts.append(f"only the first {_MOST_COLUMNS} can be used here")
+    if len(table.headers) > MOST_COLUMNS:
+        parts.append(f"only the first {MOST_COLUMNS} can be used here")
     if experiments > 1:
         first = f", of which {len(selections)} are drawn" * (len(selections) < experiments)
         parts.append(f"{experiments:,} experiments{first}")

@@ -17,8 +17,10 @@ from fracid_service.web.form.fitting import FitPanel
 from fracid_service.web.form.instrument import instrument_entries, with_instrument
 from fracid_service.web.form.panel import Steps
 from fracid_service.web.form.source import Source
+from fracid_service.web.form.spectrum import SPECTRUM, SpectrumPanel, is_of_spectra
+from fracid_service.web.form.spectrum_file import looks_like_a_spectrum, read_spectrum_file
 
-_PANELS = (FitPanel(), DiscoveryPanel())
+_PANELS = (FitPanel(), DiscoveryPanel(), SpectrumPanel())
 """A kind of job that has none needs a job file, and the page still shows and saves its jobs."""
 _CHOICES = {choice: label for panel in _PANELS for choice, label in panel.choices.items()}
 _LONGEST_NAME = 200
@@ -36,9 +38,10 @@ class Draft:
         keep = self.unshown and form.add("keep", "Keep the earlier job's", "on").value
         kept = self._earlier if keep else options.DEFAULTS
         self.file_name = file and file.name
+        likely = SPECTRUM if file and looks_like_a_spectrum(file) else next(iter(_CHOICES))
+        self.kind = form.add("kind", "Model", likely, _CHOICES).value
         self.source = self._read_source(file)
         self.reading = [form.fields[each.name] for each in READING if each.name in form.fields]
-        self.kind = form.add("kind", "Model", next(iter(_CHOICES)), _CHOICES).value
         self.panel = next(panel for panel in _PANELS if self.kind in panel.choices)
         stated = self.panel.read_model(form, self.kind, kept.model)
         self.template = TEMPLATES.get(stated.template or "") if stated else None
@@ -64,7 +67,8 @@ class Draft:
     def _read_source(self, file: Path | None) -> Source | None:
         if file:
             with self._form.checking():
-                return read_data_file(self._form, file)
+                read = read_spectrum_file if self.kind == SPECTRUM else read_data_file
+                return read(self._form, file)
         elif self._earlier.data and not self._form.typed.get("upload"):
             return EarlierData(self._earlier.data)
         else:
@@ -81,5 +85,6 @@ def entries_of(spec: Specification) -> dict[str, str]:
 def _unshown(spec: Specification) -> Iterator[str]:
     yield from (f"model.tables.{name}" for name in spec.model.tables)
     own = kind_of(spec).section
-    yield from next((panel for panel in _PANELS if panel.section == own), _PANELS[0]).unshown(spec)
+    panel = next((panel for panel in _PANELS if panel.section == own), _PANELS[0])
+    yield from (_PANELS[-1] if is_of_spectra(spec) else panel).unshown(spec)
     yield from (f"{section}.{key}" for section, key, _ in options.unshown_options(spec))

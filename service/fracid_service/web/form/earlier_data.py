@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class EarlierData:
         self.preview = Preview(
             (len(data) == 1 and data[0].name) or "the earlier data",
             f"The earlier job's {samples}" + f" in {len(data):,} experiments" * (len(data) > 1),
-            "t",
+            next((f"frequency ({e.frequency_unit})" for e in data[:1] if e.frequency_unit), "t"),
             [self._column(header, at < MOST_PLOTTED) for at, header in enumerate(self._series)],
             len(data),
         )
@@ -48,16 +49,26 @@ class EarlierData:
     def experiments(self, matches: Matches, paths: Collection[str]) -> tuple[ExperimentSpec, ...]:
         return tuple(self._matched(each, matches, paths) for each in self._data)
 
+    def as_they_were(self) -> Matches:
+        matches: dict[str, dict[str, Column]] = {role: {} for role in SERIES_KEYS}
+        columns = {self._series[column.header]: column for column in self.preview.columns}
+        for record, role in product(self._data, _ROLES):
+            matches[role] |= {name: columns[role, name] for name in getattr(record, role)}
+        return matches
+
     def _column(self, header: str, plotted: bool) -> Column:
         role, name = self._series[header]
         records = [each for each in self._data if plotted and name in getattr(each, role)]
         series = [Series(each.times, getattr(each, role)[name]) for each in records]
+        across = next((each.frequency_unit for each in records), None)
         censored = sum(
             int(np.count_nonzero(np.abs(each.censored[name][~np.isnan(each.outputs[name])]) == 1))
             for each in records
             if role == "outputs" and name in each.censored
         )
-        return Column(header, header, plot_of(series[:MOST_EXPERIMENTS]), censored=censored)
+        return Column(
+            header, header, plot_of(series[:MOST_EXPERIMENTS], bool(across)), censored=censored
+        )
 
     def _matched(
         self, record: ExperimentSpec, matches: Matches, paths: Collection[str]

@@ -16,7 +16,9 @@ from fracid_service.web.form.model import as_lines, assignments, read_parts
 from fracid_service.web.form.panel import Panel, Steps
 
 TEMPLATE_CHOICES = {"": "choose one"} | {
-    name: f"{name}: {template.description}" for name, template in sorted(TEMPLATES.items())
+    name: f"{name}: {template.description}"
+    for name, template in sorted(TEMPLATES.items())
+    if template.equations
 }
 _DERIVATIVE = re.compile(r"(?:D(?:\^q)?\s+)?(\w+)|(\w+)['\N{PRIME}\u2019]|d(\w+)\s*/\s*dt")
 read_equations = partial(assignments, left=_DERIVATIVE, example="x' = -k*x")

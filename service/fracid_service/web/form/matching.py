@@ -49,7 +49,7 @@ def match_columns(
         field = form.add(f"column.{column.key}", column.label, suggestion, choices)
         rows.append(Row(column, field))
         if field.value:
-            role, name = field.value.split(".")
+            role, name = field.value.split(".", 1)
             assign(form, field, matches[role], role, name, column)
     require_output(form, rows, matches, "say which of the model's quantities a column measures")
     return rows, matches
@@ -77,11 +77,15 @@ def require_output(form: Form, rows: Sequence[Row], matches: Matches, need: str)
         form.lacks(first, need if rows else "the file has no column besides its times")
 
 
+def table_of(columns: Sequence[Column]) -> ArrayTable:
+    """With no rows."""
+    headers = [column.header for column in columns]
+    return ArrayTable("", headers, [np.empty(0)] * len(headers), Reading())
+
+
 def _by_name(columns: Sequence[Column], system: System) -> Mapping[int, str]:
     """The role that a job file would give each column, by its place."""
-    headers = [column.header for column in columns]
-    table = ArrayTable("", headers, [np.empty(0)] * len(headers), Reading())
-    template = system.template
+    table, template = table_of(columns), system.template
     inputs = [name for name in system.symbols if not (template and name in template.parameters)]
     dosed = template.doses if template else ()
     found = {at: f"doses.{state}" for state in dosed for at in table.columns_with_unit("dose")}

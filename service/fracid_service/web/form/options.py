@@ -35,6 +35,8 @@ OPTIONS = (
             "constant": "one level in all outputs",
             "relative": "proportional to the value",
             "lognormal": "lognormal",
+            "modulus": "a spectrum's: proportional to the modulus",
+            "proportional": "a spectrum's: proportional to each part",
             "poisson": "counts: Poisson",
             "negative-binomial": "counts that scatter more: negative binomial",
         },

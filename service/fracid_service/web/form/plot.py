@@ -1,7 +1,7 @@
 """A column against time, as the paths of an SVG picture that stretches to any width."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class Plot(NamedTuple):
     missing: int
 
 
-def plot_of(experiments: Sequence[Series]) -> Plot | None:
+def plot_of(experiments: Sequence[Series], logarithmic: bool = False) -> Plot | None:
     """None if there is no value to draw."""
     missing = sum(int(np.isnan(each.values).sum()) for each in experiments)
     drawn = [_finite(each) for each in experiments if np.isfinite(each.values).any()]
@@ -34,10 +34,11 @@ def plot_of(experiments: Sequence[Series]) -> Plot | None:
     low, high = min(each.values.min() for each in drawn), max(each.values.max() for each in drawn)
     few = sum(len(each.times) for each in drawn) <= _MOST_DOTS
     line = dots = ""
+    scale: Any = np.log if logarithmic else np.asarray
     for each in drawn:
         times, values = each if few else _thinned(each, _SIZE // len(drawn))
         across, up = (
-            np.interp(times, span, (0, _SIZE)),
+            np.interp(scale(times), scale(span), (0, _SIZE)),
             np.interp(values, (low, high), (_SIZE, 0) if low < high else (_SIZE / 2,) * 2),
         )
         points = [f"{x:.1f} {y:.0f}" for x, y in zip(across, up, strict=True)]
