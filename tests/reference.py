@@ -40,6 +40,7 @@ RIGHT_HAND_SIDES = {
     ),
     "maxwell": lambda t, x: (0.5 * (0.01 - x),),
     "zener": lambda t, x: (0.01 - x,),
+    "kelvin-voigt": lambda t, strain: ((10 - 1000 * strain) / 2000,),
     "battery": lambda t, v: ((2 - v / 0.03) / 200,),
     "two-compartment": lambda t, a, b: (0.24 * b - 0.9 * a, 0.6 * a - 0.24 * b),
     "fractional-transfer": lambda t, body, entered, returned: (

@@ -18,6 +18,7 @@ from fracid_identification.job.declarations import (
     is_table,
 )
 from fracid_identification.job.specification import (
+    OPEN_BOUNDS,
     OPTION_SECTIONS,
     Instrument,
     InstrumentMode,
@@ -31,6 +32,7 @@ from fracid_identification.job.specification import (
     Quantity,
     Specification,
 )
+from fracid_identification.models.catalogue import TEMPLATES
 from fracid_identification.models.circuits import looks_like_a_circuit
 
 Instruments = Mapping[str, Mapping[str, Any]]
@@ -173,6 +175,8 @@ def read_settings(model: object, settings: Mapping[str, Any]) -> Specification:
         return values.read_keys(stated, name, SECTIONS[name])
 
     stated = Model(**_read_dynamics(model) | section("model"))
+    if isinstance(given := settings.get("parameters"), Mapping) and _is_a_circuit(stated):
+        settings = {**settings, "parameters": {n: _with_bounds(q) for n, q in given.items()}}
     top = section(TOP_LEVEL)
     return Specification(
         model=stated,
@@ -180,6 +184,16 @@ def read_settings(model: object, settings: Mapping[str, Any]) -> Specification:
         **{name: options(**section(name)) for name, options in OPTION_SECTIONS.items()},
         **top,
     )
+
+
+def _is_a_circuit(model: Model) -> bool:
+    template = TEMPLATES.get(model.template or "")
+    return bool(model.circuit or (template and template.circuit))
+
+
+def _with_bounds(quantity: object) -> object:
+    """The value of a circuit need not state any."""
+    return {"bounds": OPEN_BOUNDS, **quantity} if isinstance(quantity, Mapping) else quantity
 
 
 def _read_dynamics(model: object) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any, TypeVar, get_args
 
 from fracid_identification.errors import InputError, quote, unknown_name
-from fracid_identification.job.specification import OPEN_BOUNDS, Prior, Quantity, Range, Scale
+from fracid_identification.job.specification import Prior, Quantity, Range, Scale
 
 _Value = TypeVar("_Value")
 Reader = Callable[[Any, str], _Value]
@@ -144,7 +144,9 @@ def quantity(value: Any, field: str) -> Quantity:
             "prior": prior,
         },
     )
-    return Range(*stated.pop("bounds", OPEN_BOUNDS), **stated)
+    if "bounds" not in stated:
+        raise InputError(f"{field}.bounds", "is missing; add bounds = [lower, upper]")
+    return Range(*stated.pop("bounds"), **stated)
 
 
 def table(value: Any, field: str) -> dict[str, Any]:

@@ -13,7 +13,6 @@ from fracid.jobs.data_keys import HEADINGS, SERIES_KEYS
 from fracid_identification.arrays import Floats
 from fracid_identification.job.declarations import declarations
 from fracid_identification.job.specification import (
-    OPEN_BOUNDS,
     OPTION_SECTIONS,
     ExperimentSpec,
     Range,
@@ -103,14 +102,12 @@ def as_keys(value: Any) -> Any:
     """Any part of a job as the job file has it, without its samples."""
     if isinstance(value, Range):
         bounds = [value.lower, value.upper]
-        is_open = tuple(bounds) == OPEN_BOUNDS
         if value == Range(value.lower, value.upper):
             return bounds
         others = {k: entry for k, entry in vars(value).items() if k not in ("lower", "upper")}
         others["per_experiment"] = value.per_experiment or None
-        others["scale"] = None if is_open else value.scale
         others["prior"] = value.prior and inline_table(value.prior.stated)
-        return inline_table(_stated({"bounds": None if is_open else bounds, **others}))
+        return inline_table(_stated({"bounds": bounds, **others}))
     if is_dataclass(value):
         keys = (key.name for key in declarations(type(value)) if not key.holds_arrays)
         return {key: as_keys(getattr(value, key)) for key in keys}

@@ -2,6 +2,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fracid
@@ -10,6 +11,7 @@ from fracid.jobs.data_keys import EXPERIMENT_KEYS
 from fracid.jobs.settings import SECTION_OF
 from fracid_identification.results.behaviour import RESULT_KEYS
 from fracid_service.cli import _fracid as commands
+from tests.spectra.circuits import FREQUENCIES, arc, pulse
 
 ROOT = Path(__file__).parents[2]
 
@@ -72,3 +74,24 @@ def test_the_analysis_page_has_every_key_and_its_job_runs(tmp_path):
     (tmp_path / "job.toml").write_text(snippets("analysis.md", "toml")[0])
     result = fracid.analyze(fracid.Job.load(tmp_path / "job.toml"), until=500, attractors=False)
     assert (result.regime, result.bifurcation.regimes[0]) == ("chaotic", "periodic")
+
+
+def test_the_examples_of_spectra_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(snippets("spectra.md", "python")[0], names)
+    assert names["result"].values["CPE1_n"] == pytest.approx(0.8, abs=0.01)
+    measured, record = arc(), pulse(np.random.default_rng(0)).table
+    sweep = {"freq/Hz": FREQUENCIES, "Re(Z)/Ohm": measured.real, "-Im(Z)/Ohm": -measured.imag}
+    for name, columns in (("cell.mpt", sweep), ("pulse.csv", record)):
+        np.savetxt(
+            name,
+            np.transpose([*columns.values()]),
+            header=",".join(columns),
+            delimiter=",",
+            comments="",
+        )
+    for text in snippets("spectra.md", "toml"):
+        Path("job.toml").write_text(text)
+        result = fracid.fit(fracid.Job.load("job.toml"), seed=1)
+        assert result.values["R1"] == pytest.approx(100, rel=0.01)

@@ -68,7 +68,8 @@ def test_released_keys_keep_their_order_and_later_ones_follow():
     empty = {key: value for key, value in queued.items() if value in ({}, [])}
     lists = ("warnings", "decisions", "validation", "terms", "runners_up", "ranking")
     assert empty == {key: [] for key in (*lists, "outliers", "equilibria", "attractors")} | {
-        key: {} for key in ("estimates", "rmse", "correlations", "gains", "equations")
+        key: {}
+        for key in ("estimates", "rmse", "correlations", "gains", "equations", "time_constants")
     }
 
 
@@ -140,6 +141,6 @@ def test_the_noise_and_the_order_test_are_in_the_dictionary_or_null():
     document = replace(RESULT, noise=noise, order_test=test).to_dict()
     assert document["noise"]["correlation"] == {"x": 0.5}
     verdict = {"fractional": False, "delta_bic": None, "rival": "ordinary"}
-    assert document["order_test"] == verdict | {"estimates": {}}
+    assert document["order_test"] == verdict | {"estimates": {}, "exponents": {}}
     for absent in (RESULT.to_dict(), fracid.JobStatus("1", "", "QUEUED").to_dict()):
         assert (absent["noise"], absent["order_test"]) == (None, None)

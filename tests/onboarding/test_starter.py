@@ -13,7 +13,7 @@ def test_the_sample_data_gives_back_the_usual_values_with_no_warning(name, tmp_p
     result = fracid.fit(fracid.Job.load(tmp_path / f"{name}.toml"), threads=1)
     assert result.warnings == ()
     template = TEMPLATES[name]
-    truth = {**template.parameters, "q": next(iter(template.orders.values()))}
+    truth = {**template.parameters, "q": next(iter(template.orders.values()), None)}
     for table, prefix in ((template.orders, "order."), (template.initial, "initial.")):
         truth |= {prefix + state: usual for state, usual in table.items()}
     assert result.estimates.keys() >= template.parameters.keys()

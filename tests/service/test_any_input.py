@@ -15,6 +15,7 @@ from fracid_identification.search.registry import ALGORITHMS
 from tests.postgres import running_postgres
 from tests.servers import running_server
 from tests.service.calls import connected, decay, fixed_decay
+from tests.spectra.circuits import ARC, FREQUENCIES, arc
 
 ODD = [
     "\0",
@@ -117,7 +118,27 @@ def dosed():
     return spec
 
 
-JOBS = mutants(decay(9, seed=1), decay(9, algorithm="cs", generations=3, seed=1), forced(), dosed())
+def swept(joint=False):
+    measured = arc()[::4]
+    parts = [
+        {"name": "Z.real", "values": measured.real},
+        {"name": "Z.imag", "values": measured.imag},
+    ]
+    spec = JobSpec(model={"circuit": ARC}, search={"seed": 1})
+    spec.data.add(times=FREQUENCIES[::4], outputs=parts, frequency_unit="Hz")
+    if joint:
+        series = [
+            {"name": "voltage", "values": [10, 90, 100]},
+            {"name": "current", "values": [1] * 3},
+        ]
+        spec.data.add(times=[0, 0.2, 0.5], outputs=series[:1], inputs=series[1:])
+    return spec
+
+
+JOBS = mutants(
+    *(decay(9, seed=1), decay(9, algorithm="cs", generations=3, seed=1), forced(), dosed()),
+    *(swept(), swept(joint=True)),
+)
 SIMULATIONS = mutants(
     api.SimulateRequest(spec=fixed_decay(), until=1),
     api.SimulateRequest(

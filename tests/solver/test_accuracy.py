@@ -13,6 +13,8 @@ import fracid
 from fracid_identification.models.catalogue import TEMPLATES
 from tests.reference import RIGHT_HAND_SIDES, predictor_corrector
 
+IN_TIME = [name for name, each in TEMPLATES.items() if each.equations]
+
 
 def usual(table):
     return np.array([entry.value for entry in table.values()])
@@ -23,10 +25,10 @@ def states_of(solution):
 
 
 def test_the_reference_covers_every_template():
-    assert set(RIGHT_HAND_SIDES) == set(TEMPLATES)
+    assert set(RIGHT_HAND_SIDES) == set(IN_TIME)
 
 
-@pytest.mark.parametrize("name", TEMPLATES)
+@pytest.mark.parametrize("name", IN_TIME)
 def test_every_template_matches_pycaputo(name):
     template, steps = TEMPLATES[name], 100
     orders, step = np.minimum(usual(template.orders), 1), min(template.step, 0.005)
@@ -50,7 +52,7 @@ def test_every_template_matches_pycaputo(name):
         np.testing.assert_allclose(states_of(solution), expected, rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", TEMPLATES)
+@pytest.mark.parametrize("name", IN_TIME)
 def test_order_one_matches_scipy(name):
     template = TEMPLATES[name]
     times = np.linspace(0, 100 * template.step, 38)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from pymittagleffler import mittag_leffler
 
 import fracid
 
@@ -13,7 +14,7 @@ def parallel(*branches):
     return 1 / sum(1 / each for each in branches)
 
 
-def arc(v, k, w, beside=0):
+def relaxation(v, k, w, beside=0):
     """R and either C or a constant-phase element; `beside` is in series with R."""
     store = v[f"C{k}"] * 1j * w if f"C{k}" in v else v[f"CPE{k}_Q"] * (1j * w) ** v[f"CPE{k}_n"]
     return parallel(v[f"R{k}"] + beside, 1 / store)
@@ -25,16 +26,20 @@ def open_warburg(v, w):
 
 
 FORMULAS = {
-    "R0-p(R1,CPE1)": lambda v, w: v["R0"] + arc(v, 1, w),
-    "R0-p(R1-W1,CPE1)": lambda v, w: v["R0"] + arc(v, 1, w, v["W1"] * (1 - 1j) / np.sqrt(w)),
+    "R0-p(R1,CPE1)": lambda v, w: v["R0"] + relaxation(v, 1, w),
+    "R0-p(R1-W1,CPE1)": lambda v, w: v["R0"] + relaxation(v, 1, w, v["W1"] * (1 - 1j) / np.sqrt(w)),
     "R0-p(R1,C1)-p(R2-Wo1,C2)": lambda v, w: (
-        v["R0"] + arc(v, 1, w) + arc(v, 2, w, open_warburg(v, w))
+        v["R0"] + relaxation(v, 1, w) + relaxation(v, 2, w, open_warburg(v, w))
     ),
     "L0-R0-p(R1,CPE1)-p(R2,CPE2)-W1": lambda v, w: (
-        1j * w * v["L0"] + v["R0"] + arc(v, 1, w) + arc(v, 2, w) + v["W1"] * (1 - 1j) / np.sqrt(w)
+        1j * w * v["L0"]
+        + v["R0"]
+        + relaxation(v, 1, w)
+        + relaxation(v, 2, w)
+        + v["W1"] * (1 - 1j) / np.sqrt(w)
     ),
     "R0-p(R1,CPE1)-p(R2,CPE2)-p(R3,CPE3)": lambda v, w: (
-        v["R0"] + arc(v, 1, w) + arc(v, 2, w) + arc(v, 3, w)
+        v["R0"] + relaxation(v, 1, w) + relaxation(v, 2, w) + relaxation(v, 3, w)
     ),
 }
 
@@ -103,3 +108,37 @@ def ordinary_spectrum(seed):
 def squares(spectrum, values):
     """The criterion that every program is asked to minimise."""
     return float(np.square(np.abs(1 - spectrum.exact(values) / spectrum.measured)).sum())
+
+
+S = 2j * np.pi * FREQUENCIES
+ARC = "R0-p(R1,CPE1)"
+TRUTH = {"R0": 10, "R1": 100, "CPE1_Q": 1e-3, "CPE1_n": 0.8}
+
+
+def arc(share=0.005, seed=0, **changes):
+    exact = FORMULAS[ARC](TRUTH | changes, S.imag)
+    return noisy(exact, share, np.random.default_rng(seed))
+
+
+def cells(count):
+    sizes = np.linspace(50, 200, count)
+    measured = np.concatenate([arc(seed=seed, R1=size) for seed, size in enumerate(sizes)])
+    columns = {"cell": np.repeat(range(count), 57), "f (Hz)": np.tile(FREQUENCIES, count)}
+    names = ["R1", *(f"R1.{at}" for at in range(2, count + 1))]
+    truth = dict(zip(names, sizes, strict=True))
+    return fracid.Experiment(columns | {"Z": measured}, group_by="cell"), truth
+
+
+def pulse(random, truth=TRUTH):
+    times = np.linspace(0, 1, 201)
+    n, rate = truth["CPE1_n"], 1 / (truth["R1"] * truth["CPE1_Q"])
+
+    def step(at):
+        since = np.maximum(times - at, 0)
+        relaxed = 1 - mittag_leffler(-rate * since**n, n, 1).real
+        return (times >= at) * (truth["R0"] + truth["R1"] * relaxed)
+
+    voltage = 3.7 + 0.01 * (step(times[20]) - step(times[120]))
+    current = 0.01 * ((times >= times[20]) & (times < times[120]))
+    columns = {"t": times, "current": current, "voltage": random.normal(voltage, 0.004)}
+    return fracid.Experiment(columns, hold="previous")

@@ -1,30 +1,32 @@
 """Fits of spectra, with their checks."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pymittagleffler import mittag_leffler
 from scipy.optimize import curve_fit
 
 import fracid
+from fracid.jobs.job import specification_to_fit
+from fracid_identification.estimation.fit import fit as run
+from fracid_identification.job.resolve import resolve
 from fracid_identification.results.controls import Controls, Stopped
 from tests.spectra.circuits import (
+    ARC,
     FORMULAS,
     FREQUENCIES,
+    TRUTH,
+    S,
+    arc,
+    cells,
     noisy,
     parallel,
+    pulse,
     random_spectrum,
     squares,
     table,
 )
-
-S = 2j * np.pi * FREQUENCIES
-ARC = "R0-p(R1,CPE1)"
-TRUTH = {"R0": 10, "R1": 100, "CPE1_Q": 1e-3, "CPE1_n": 0.8}
-
-
-def arc(share=0.005, seed=0, **changes):
-    exact = FORMULAS[ARC](TRUTH | changes, S.imag)
-    return noisy(exact, share, np.random.default_rng(seed))
 
 
 def fit(model, data, **keys):
@@ -250,15 +252,6 @@ def test_select_finds_the_circuit():
     assert best.ranking[0].name == ARC
 
 
-def cells(count):
-    sizes = np.linspace(50, 200, count)
-    measured = np.concatenate([arc(seed=seed, R1=size) for seed, size in enumerate(sizes)])
-    columns = {"cell": np.repeat(range(count), 57), "f (Hz)": np.tile(FREQUENCIES, count)}
-    names = ["R1", *(f"R1.{at}" for at in range(2, count + 1))]
-    truth = dict(zip(names, sizes, strict=True))
-    return fracid.Experiment(columns | {"Z": measured}, group_by="cell"), truth
-
-
 def test_each_spectrum_of_a_table_has_its_own_values():
     data, truth = cells(3)
     result = fit(ARC, data)
@@ -279,10 +272,6 @@ def test_spectra_share_what_is_not_marked(count):
 
 
 def test_a_stopped_table_keeps_the_spectra_that_were_fitted():
-    from fracid.jobs.job import specification_to_fit
-    from fracid_identification.estimation.fit import fit as run
-    from fracid_identification.job.resolve import resolve
-
     stages = []
     controls = Controls(
         should_stop=lambda: any("(1 of" in each.stage for each in stages), on_progress=stages.append
@@ -291,21 +280,6 @@ def test_a_stopped_table_keeps_the_spectra_that_were_fitted():
         run(resolve(specification_to_fit(ARC, cells(3)[0], {})), controls)
     assert stop.value.result.estimates["R1"].value == pytest.approx(50, rel=0.02)
     assert stop.value.result.estimates["R1.3"].identifiable is False
-
-
-def pulse(random, truth=TRUTH):
-    times = np.linspace(0, 1, 201)
-    n, rate = truth["CPE1_n"], 1 / (truth["R1"] * truth["CPE1_Q"])
-
-    def step(at):
-        since = np.maximum(times - at, 0)
-        relaxed = 1 - mittag_leffler(-rate * since**n, n, 1).real
-        return (times >= at) * (truth["R0"] + truth["R1"] * relaxed)
-
-    voltage = 3.7 + 0.01 * (step(times[20]) - step(times[120]))
-    current = 0.01 * ((times >= times[20]) & (times < times[120]))
-    columns = {"t": times, "current": current, "voltage": random.normal(voltage, 0.004)}
-    return fracid.Experiment(columns, hold="previous")
 
 
 @pytest.mark.parametrize("first", [True, False])
@@ -338,8 +312,48 @@ def test_a_sweep_and_a_creep_test_together():
 
 
 def test_a_pulse_validates_a_sweep():
-    from dataclasses import replace
-
     record = replace(pulse(np.random.default_rng(0)), role="validation")
     result = fit(ARC, [table(arc(0.002)), record], outputs={"voltage": "3.7 + voltage"})
     assert result.validation[0].rmse["voltage"] == pytest.approx(0.004, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"loss": "cauchy"}, {"outliers": True}, {"effort": 2}, {"refine": False, "generations": 600}],
+)
+def test_other_settings_give_the_same_fit(keys):
+    assert_near(fit(ARC, table(arc()), **keys), TRUTH)
+
+
+def test_exact_values_and_too_few_samples():
+    exact = FORMULAS[ARC](TRUTH, S.imag)
+    result = fit(ARC, table(exact))
+    assert result.values == pytest.approx(TRUTH, rel=1e-7)
+    assert (codes(result), result.order_test.fractional) == ([], True)
+    ordinary = fit(ARC, table(FORMULAS[ARC](TRUTH | {"CPE1_n": 1}, S.imag)))
+    assert not ordinary.order_test.fractional
+    few = fit(ARC, table(arc()[::14], FREQUENCIES[::14]))
+    assert (few.kramers_kronig, few.values["R0"]) == (None, pytest.approx(10, rel=0.02))
+    with pytest.raises(fracid.InputError, match="2 values cannot determine 4"):
+        fit(ARC, table(exact[:1], FREQUENCIES[:1]))
+
+
+def test_a_resumed_fit_is_the_undisturbed_one():
+    problem, saved = resolve(specification_to_fit(ARC, table(arc()), {"seed": 1})), []
+    whole = run(problem, Controls(on_checkpoint=saved.append, checkpoint_seconds=0))
+    for checkpoint in saved[:: len(saved) // 4]:
+        again = run(problem, Controls(checkpoint=checkpoint))
+        assert (again.estimates, again.evaluations) == (whole.estimates, whole.evaluations)
+
+
+def test_a_close_imitation_is_no_proof_of_a_fraction():
+    """Three relaxations that a CPE follows to within the noise, with three unknowns fewer."""
+    fractional = table(FORMULAS[ARC](TRUTH, S.imag))
+    parts = fit("R0-p(R1,C1)-p(R2,C2)-p(R3,C3)", fractional).fitted[0].outputs
+    exact = parts["Z.real"] + 1j * parts["Z.imag"]
+    tests = [
+        fit(ARC, table(noisy(exact, 0.05, np.random.default_rng(seed)))).order_test
+        for seed in range(12)
+    ]
+    assert sum(each.delta_bic > 6 for each in tests) > 2
+    assert not any(each.fractional for each in tests)

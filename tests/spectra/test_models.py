@@ -6,6 +6,8 @@ from pymittagleffler import mittag_leffler
 from scipy.special import gamma
 
 import fracid
+from fracid_identification.models.circuits import parameters, parse_circuit
+from fracid_identification.models.realisation import realise
 from tests.spectra.circuits import FORMULAS, FREQUENCIES, random_spectrum
 
 W = 2 * np.pi * FREQUENCIES
@@ -90,9 +92,6 @@ def test_a_circuit_under_a_step_of_current():
     ["p(R1-W1,CPE1)", "p(R1-C1,R2-p(R3,C2),R4)", "R0-p(C1,R1-p(R2,Zarc1))-C2"],
 )
 def test_the_equations_of_a_circuit_have_its_impedance(circuit):
-    from fracid_identification.models.circuits import parameters, parse_circuit
-    from fracid_identification.models.realisation import realise
-
     random, parsed = np.random.default_rng(0), parse_circuit(circuit)
     keys = {"parameters": {name: random.uniform(0.5, 1) for name in parameters(parsed)}}
     found = realise(parsed)

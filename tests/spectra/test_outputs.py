@@ -9,8 +9,8 @@ import pytest
 from matplotlib import pyplot
 
 import fracid
-from tests.spectra.circuits import FREQUENCIES, noisy, table
-from tests.spectra.test_fits import ARC, S, arc, cells, fit, pulse
+from tests.spectra.circuits import ARC, FREQUENCIES, S, arc, cells, noisy, pulse, table
+from tests.spectra.test_fits import fit
 
 
 def report(result, tmp_path):

@@ -9,8 +9,8 @@ import pytest
 
 import fracid
 from fracid.jobs.job import specification_to_fit
-from tests.spectra.circuits import FREQUENCIES
-from tests.spectra.test_fits import ARC, TRUTH, arc, assert_near, pulse, table
+from tests.spectra.circuits import ARC, FREQUENCIES, TRUTH, arc, pulse, table
+from tests.spectra.test_fits import assert_near
 from tests.web.visitors import MARKUP, Visitor, meaning
 
 LOSS = "column.'-Im(Z)/Ohm'"

@@ -14,7 +14,7 @@ from fracid_identification.solver.program import Dynamics
 from fracid_identification.solver.settling import equilibria, settling_states
 
 _IMAGINARY_STEP, _REAL_STEP = 1e-40, 1e-6
-"""The first gives a smooth function's slope to rounding (Squire and Trapp, 1998)."""
+"""The first gives a smooth function's slope to rounding: the complex-step derivative."""
 
 
 class Linearisation:

@@ -93,7 +93,7 @@ def _along_the_valley(objective: Objective, point: Floats, free: Flags) -> Float
         return np.empty((0, len(point)))
     starts = np.tile(point, (2 * len(_HOPS), 1))
     starts[:, columns] += np.outer([*_HOPS, *np.negative(_HOPS)], units * directions[:, 0])
-    return starts[((starts >= space.lower) & (starts <= space.upper)).all(axis=1)]
+    return starts.compress(((starts >= space.lower) & (starts <= space.upper)).all(axis=1), axis=0)
 
 
 def _distinct(objective: Objective, best: Floats, points: list[Floats]) -> list[dict[str, float]]:
@@ -136,7 +136,7 @@ def _starts(
         if best:
             draws[len(draws) // 2 :] = circuit.near(best.best, _STARTS // 2, _DRAWS)
         draws = np.where(free, draws, base)
-        run.tracker.evaluations += len(draws)
+        run.tracker.evaluations += 0 if run.tracker.replaying else len(draws)
         # The best of each few, since the best of all would be alike.
         chosen = rough.losses(draws).reshape(_STARTS, _DRAWS).argmin(axis=1)
         starts = draws.reshape(_STARTS, _DRAWS, -1)[np.arange(_STARTS), chosen]

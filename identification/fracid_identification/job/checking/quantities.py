@@ -20,7 +20,6 @@ from fracid_identification.job.checking.starts import (
 from fracid_identification.job.instrument.model import through_instruments
 from fracid_identification.job.instrument.parameters import Implied
 from fracid_identification.job.specification import (
-    OPEN_BOUNDS,
     ExperimentSpec,
     Quantity,
     Range,
@@ -410,8 +409,6 @@ def _with_own(shared: Dynamics, own: Mapping[str, Expression]) -> Dynamics:
 
 
 def _check_range(bounds: Range, field: str) -> None:
-    if (bounds.lower, bounds.upper) == OPEN_BOUNDS:
-        raise InputError(f"{field}.bounds", "is missing; add bounds = [lower, upper]")
     lower, upper = finite(bounds.lower, field), finite(bounds.upper, field)
     if upper - lower <= max(_NARROWEST * max(abs(lower), abs(upper)), 1 / LARGEST):
         raise InputError(

@@ -74,7 +74,7 @@ def _mismatch(fit: Fitted, result: Result, allowance: str) -> str:
 
 
 def _for_uneven_noise(fit: Fitted) -> Floats | None:
-    """White's (1980) errors over the usual ones, if Bartlett's test tells the bands apart."""
+    """The sandwich errors over the usual ones, if Bartlett's test tells the bands apart."""
     objective, problem, own = fit.objective, fit.problem, fit.objective.space.estimated
     if objective.in_blocks or fit.residuals.are_negligible():
         return None

@@ -2,7 +2,7 @@
 
 With the exponent whole, each power of `s` that has it may be multiplied by a few factors
 `(1 + a*s)/(1 + b*s)`. Each adds one relaxation: to a capacitor, a resistor and a capacitor beside
-it. A few such factors imitate a fractional power over a band (Oustaloup and others, 2000).
+it. A few such factors imitate a fractional power over a band.
 """
 
 from collections.abc import Iterator, Mapping
