@@ -234,7 +234,7 @@ def _response(table: Table, parts: Parts) -> Complexes:
     )
     units = [named.unit_of(table, column) for column in (first, second)]
     if "real" in columns:
-        if all(units) and units[0] != units[1]:
+        if all(units) and not named.are_one_unit(*units):
             reason = f"the two parts are in {quote(units[0])} and {quote(units[1])}; give one unit"
             raise TableError(reason, "columns")
         return np.asarray(columns["real"] + 1j * columns["imag"])

@@ -42,6 +42,7 @@ _PRIMES = str.maketrans(
         ".": "",
     }
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPELLINGS = {
     "real": ("{}'", "{}real", "{}re", "re({})", "re{}", "real{}", "real"),
     "imag": ("{}''", "{}imag", "{}im", "im({})", "im{}", "imag{}", "imag", "imaginary"),
@@ -68,6 +69,7 @@ def usual_headers(response: str) -> Iterator[str]:
 
 def split_header(header: str) -> tuple[str, str]:
     """Its name, and any unit."""
+    header = header.translate(_FULL_WIDTH)
     found = None if _BARE_PART.fullmatch(header.strip()) else _UNIT.search(header)
     if not found or not found.start():
         return header, ""
@@ -79,6 +81,11 @@ def unit_of(table: Table, column: int) -> str:
     """In its header, or in a row beside that."""
     beside = (row[column].strip("()[] ") for row in table.other_headers if column < len(row))
     return split_header(table.headers[column])[1] or next(filter(None, beside), "")
+
+
+def are_one_unit(*units: str) -> bool:
+    """A prefix keeps its case, which tells milli from mega."""
+    return len({re.sub(r"(?i)ohms?|\u2126", "\u03a9", unit) for unit in units}) == 1
 
 
 def frequency_unit(table: Table, column: int) -> tuple[str, float] | None:

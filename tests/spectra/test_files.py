@@ -55,6 +55,7 @@ def test_real_files(measured_data, name, rows, last):
         ),
         ("Index;Frequency (Hz);Z' (Ω);-Z'' (Ω)\n", [[3, 2, 1], F, Z.real, -Z.imag], ";"),
         ("f,Zre,Zim\nkHz,ohm,ohm\n", [F / 1e3, Z.real, Z.imag], ","),
+        ("f \uff08Hz\uff09,Zre (Ohms),Zim (\u03a9)\n", [F, Z.real, Z.imag], ","),
         ("freq_hz,z_real,z_imag\n", [F, Z.real, Z.imag], ","),
         ("Frequency (Hz),|Z| (Ω),-Phase (°)\n", [F, abs(Z), -np.angle(Z, deg=True)], ","),
         ("f [Hz],gain (dB),phase (rad)\n", [F, 20 * np.log10(abs(Z)), np.angle(Z)], ","),
@@ -127,16 +128,36 @@ def test_the_published_fit_of_a_test_circuit(measured_data, seed):
     assert not result.order_test.fractional
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_best_fit_of_a_battery(measured_data, seed):
-    data = fracid.Experiment(
-        measured_data / "impedance" / "exampleData.csv",
+def battery(folder):
+    return fracid.Experiment(
+        folder / "impedance" / "exampleData.csv",
         frequency=1,
         frequency_unit="Hz",
         columns={"Z": {"real": 2, "imag": 3}},
         window=(0, 1300),
     )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plateau_does_not_hide_a_shallow_minimum(measured_data, seed):
+    """Whichever arc has the diffusion, an endless layer fits almost as well as the best."""
+    text = "R0 + 1/(1/R1 + C1*s) + 1/(C2*s + 1/(R2 + Rw/(sqrt(T*s)*tanh(sqrt(T*s)))))"
+    bounds = {name: {"bounds": (1e-5, 1e6), "scale": "log"} for name in (*BATTERY, "Rw", "T")}
+    keys = {"transfer": {"Z": text}, "parameters": bounds, "noise": "constant", "seed": seed}
+    assert 1000 < fracid.fit({}, battery(measured_data), **keys).values["T"] < 1500
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_best_fit_of_a_battery(measured_data, seed):
+    data = battery(measured_data)
     result = fracid.fit("R0-p(R1,C1)-p(R2-Wo1,C2)", data, noise="constant", seed=seed)
     assert (result.scored_samples, result.sum_of_squares) == (114, pytest.approx(1.403e-5, 3e-4))
     assert {name: result.values[name] for name in BATTERY} == pytest.approx(BATTERY, rel=1e-3)
     assert result.kramers_kronig.consistent
+
+
+def test_a_sweep_beyond_the_instruments_range_is_inconsistent(measured_data):
+    path, circuit = measured_data / "impedance" / "exampleDataParstat.txt", "L0-R0-p(R1,CPE1)-W1"
+    assert not fracid.fit(circuit, path, seed=1).kramers_kronig.consistent
+    below = fracid.Experiment(path, window=(1, 3000))
+    assert fracid.fit(circuit, below, seed=1).kramers_kronig.consistent
