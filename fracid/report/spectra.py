@@ -138,8 +138,9 @@ def _draw_nyquist(axes: Axes, sweep: Sweep) -> None:
 def _draw_modulus(axes: Axes, sweep: Sweep) -> None:
     _style(axes, sweep, f"|{sweep.name}|")
     _compare(axes, sweep, lambda f, z: Series(f, np.abs(z)))
-    if np.nanmax(np.abs(sweep.measured)) > 10 * np.nanmin(np.abs(sweep.measured)):
+    if np.nanmax(np.abs(sweep.measured)) > 30 * np.nanmin(np.abs(sweep.measured)):
         axes.set_yscale("log", nonpositive="mask")
+        axes.tick_params(axis="y", which="minor", labelleft=False)
     panels.add_legend(axes)
 
 
