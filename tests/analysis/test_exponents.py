@@ -103,6 +103,7 @@ def test_a_kink_leaves_a_cycle_its_zero():
     diagram = analyze("jerk-circuit", sweep=sweep, until=1_500, step=0.04).bifurcation
     assert set(diagram.regimes) == {"periodic"}
     assert np.abs(diagram.lyapunov_exponent).max() < 0.01
+    assert max(diagram.std_errors) < 0.015  # A rate below 0 would show here.
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_cancelling_keeps_what_was_finished(sqlite_cluster):
 
 @pytest.mark.study
 def test_a_restart_repeats_no_finished_part(sqlite_cluster):
-    cluster, spec = sqlite_cluster, sweep(1_500)
+    cluster, spec = sqlite_cluster, sweep(4_000)
     server = cluster.start("serve").listening()
     with connected(server.address) as calls:
         job = calls.submit(spec)
@@ -86,8 +86,8 @@ def test_the_parts_spread_over_the_workers(postgres_cluster):
     for server in servers:
         server.ready().listening()
     with connected(server.address) as calls:
-        job = calls.submit(sweep(1_500))
+        job = calls.submit(sweep(4_000))
         wait_for(lambda: len({row.worker_id for row in cluster.rows(RUNNING)}) == 2, 60)
         wait_for(lambda: cluster.row(job).finished_at, 90)
-        assert len(calls.get(job).result.bifurcation.values) == 1_500
+        assert len(calls.get(job).result.bifurcation.values) == 4_000
     assert_no_part_remains(cluster, job)
