@@ -43,6 +43,7 @@ def quantities_of(job: Specification, experiment: int) -> dict[str, _Named]:
             quantity,
         )
         for key, quantity in job.parameters.items()
+        if not (own.frequency_unit and "." in key)  # An instrument's act in time alone.
     }
     for key, quantity in own.parameters.items():
         parameters[key] = (own_name(key, experiment, job.parameters.get(key)), quantity)

@@ -61,3 +61,14 @@ def test_other_kinds_of_job_say_what_they_need():
         fracid.analyze(fit(ARC, table(arc())))
     with pytest.raises(fracid.InputError, match="Wo1 has no equation in time"):
         fit("R0-Wo1", [table(arc()), pulse(np.random.default_rng(0))])
+
+
+def test_an_instrument_acts_on_the_record_in_time_alone(tmp_path):
+    data = [table(arc()), pulse(np.random.default_rng(0))]
+    result = fit(ARC, data, instrument={"voltage": {"offset": (3, 4), "drift": "linear"}})
+    assert result.values["offset.voltage"] == pytest.approx(3.7, abs=0.003)
+    assert [name for name in result.values if "drift" in name] == ["drift.voltage.2"]
+    assert "The Nyquist plot of Z" in report(result, tmp_path)[0]
+    for index, path in enumerate(result.fitted):
+        again = result.predict(experiment=index).outputs
+        assert all(again[n] == pytest.approx(v, abs=1e-3) for n, v in path.outputs.items())
