@@ -357,3 +357,29 @@ def test_a_close_imitation_is_no_proof_of_a_fraction():
     ]
     assert sum(each.delta_bic > 6 for each in tests) > 2
     assert not any(each.fractional for each in tests)
+
+
+def test_an_interval_reaches_as_far_as_a_misfit_could_move_the_estimate():
+    """Where the residuals are all misfit, that is the root of their number, in standard errors."""
+    found = fit("R0-p(R1,C1)", table(arc(0.0005)), outliers=False).estimates["R0"]
+    reach = np.log(found.interval[1] / found.value) * found.value / found.std_error
+    assert reach == pytest.approx(np.hypot(2, np.sqrt(2 * len(FREQUENCIES))), rel=0.03)
+
+
+def test_correlated_noise_in_the_pulse_widens_the_errors():
+    """One record's own spectrum of noise is rough, so the median of several is judged."""
+    keys = {"outputs": {"voltage": "ocv + voltage"}, "parameters": {"ocv": (3, 4)}}
+
+    def error(seed, shuffled=False):
+        record = pulse(random := np.random.default_rng(seed))
+        slow = np.convolve(random.normal(0, 0.01, 208), np.ones(8) / np.sqrt(8), "valid")
+        voltage = record.table["voltage"] + (random.permutation(slow) if shuffled else slow)
+        data = [
+            table(arc(seed=seed + 99)),
+            replace(record, table=record.table | {"voltage": voltage}),
+        ]
+        return fit(ARC, data, order_test=False, **keys).estimates["ocv"].std_error
+
+    ratios = [error(seed) / error(seed, shuffled=True) for seed in range(1, 6)]
+    expected = np.sqrt((8 * 0.01**2 + 0.004**2) / (0.01**2 + 0.004**2))
+    assert np.median(ratios) == pytest.approx(expected, rel=0.35)
