@@ -89,7 +89,8 @@ class Client:
         """Queue a discovery, stated as for `fracid.discover`."""
         from fracid.kinds.discovery.section import LIBRARY_KEYS, specification_to_discover
 
-        library = {key: settings.pop(key, None) for key in LIBRARY_KEYS} | {"states": states}
+        library = {key: settings.pop(key, None) for key in (*LIBRARY_KEYS, "model")}
+        library["states"] = states
         return self._submit(specification_to_discover(data, library, settings), request_id)
 
     def submit_selection(

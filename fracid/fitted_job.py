@@ -7,13 +7,13 @@ from typing import Any
 from fracid.jobs import values
 from fracid_identification.errors import InputError, unknown_name
 from fracid_identification.job.specification import (
-    Model,
     Quantity,
     Range,
     SolverOptions,
     Specification,
     own_name,
 )
+from fracid_identification.models.system import as_written
 from fracid_identification.results.result import Result
 
 _Named = dict[str, tuple[str, Quantity]]
@@ -137,22 +137,6 @@ def has_fit(result: Result) -> bool:
     """An analysis of a model alone has none."""
     job = result.resolved
     return job.analyze is None or any(record.outputs for record in job.data)
-
-
-def as_written(model: Model) -> Model:
-    """With its template's parts in their places."""
-    from fracid_identification.models.catalogue import find_template
-
-    if not model.template:
-        return model
-    template = find_template(model.template)
-    return replace(
-        model,
-        equations=model.equations or template.equations,
-        outputs={**template.outputs, **model.outputs},
-        transfer={**template.transfer, **model.transfer},
-        circuit=model.circuit or template.circuit or None,
-    )
 
 
 def named_parts(result: Result) -> list[tuple[str, str]]:

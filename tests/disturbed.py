@@ -31,8 +31,8 @@ CONDITIONS = {
 
 
 @cache
-def _leaf_solver(name):
-    drift, states = numba.njit(RIGHT_HAND_SIDES[name]), len(TEMPLATES[name].equations)
+def _leaf_solver(rates, states):
+    drift = numba.njit(rates)
 
     @numba.njit(fastmath={"reassoc", "contract"})
     def solve(x, f, forces, weights, first, end, step, rate, leak):
@@ -57,7 +57,8 @@ def _leaf_solver(name):
 
 
 def solve_caputo(name, orders, initial, step, steps, forces=None, rate=1.0, leak=0.0):
-    """`D^q x = rate f(x) - leak x + forces`, by state and step."""
+    """`D^q x = rate f(x) - leak x + forces`, by state and step. f may stand for its `name`."""
+    rates = RIGHT_HAND_SIDES.get(name, name)
     q, lags = np.asarray(orders, float)[:, None], np.arange(1.0, steps + 1)
     # Second differences of lag^(q + 1), in a form that does not cancel.
     with np.errstate(divide="ignore"):
@@ -67,13 +68,13 @@ def solve_caputo(name, orders, initial, step, steps, forces=None, rate=1.0, leak
     opening = unit * lags**q * (lags * below + q + 1)
     forces = np.zeros((len(q), steps + 1)) if forces is None else forces
     x, f = np.tile(np.array(initial, float)[:, None], steps + 1), np.zeros_like(forces)
-    f[:, 0] = rate * np.array(RIGHT_HAND_SIDES[name](0.0, *initial)) - leak * x[:, 0] + forces[:, 0]
+    f[:, 0] = rate * np.array(rates(0.0, *initial)) - leak * x[:, 0] + forces[:, 0]
     x[:, 1:] += (opening - weights[:, 1:]) * f[:, :1]
     nearest = np.ascontiguousarray(np.pad(weights, ((0, 0), (0, _LEAF)))[:, _LEAF::-1])
 
     def fill(first, end):
         if end - first <= _LEAF:
-            return _leaf_solver(name)(x, f, forces, nearest, first, end, step, rate, leak)
+            return _leaf_solver(rates, len(q))(x, f, forces, nearest, first, end, step, rate, leak)
         middle = (first + end) // 2
         fill(first, middle)
         if (q == 1).all():

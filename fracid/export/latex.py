@@ -8,12 +8,12 @@ from fracid.display.verdict import order_verdict
 from fracid.exhibits import Table
 from fracid.export import mathematics as tex
 from fracid.finished_fit import FinishedFit
-from fracid.fitted_job import as_written, fitted_job, known_quantities, named_parts
+from fracid.fitted_job import fitted_job, known_quantities, named_parts
 from fracid.registry import kind_that_found
 from fracid_identification.job.specification import Quantity
 from fracid_identification.models.expression import parse
 from fracid_identification.models.names import LENIENT
-from fracid_identification.models.system import parse_system
+from fracid_identification.models.system import as_written, parse_system
 from fracid_identification.results.result import Estimate
 
 _ROWS_ON_A_PAGE = 40

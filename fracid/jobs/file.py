@@ -91,7 +91,7 @@ def _section(value: Any, field: str, known: Collection[str]) -> dict[str, Any]:
     return values.check_keys(value, field, known)
 
 
-def _dynamics(model: dict[str, Any]) -> str | dict[str, Any]:
+def dynamics_in(model: dict[str, Any]) -> str | dict[str, Any]:
     if "template" in model and "equations" in model:
         raise InputError("model", "has both a template and equations; keep one of them")
     if "template" in model:
@@ -109,7 +109,7 @@ def _model(arguments: dict[str, Any], model: dict[str, Any]) -> object:
     """What a `Job` takes as its model. The section of a kind is taken out of `arguments`."""
     stated = [kind for kind in _kinds_with_sections() if kind.section in arguments]
     if not stated:
-        return _dynamics(model)
+        return dynamics_in(model)
     kind, *others = stated
     if others:
         raise InputError(others[0].section, f"cannot be given with [{kind.section}]; keep one")

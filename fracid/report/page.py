@@ -9,7 +9,6 @@ from fracid.display.text import ORDER_DIGITS, figure
 from fracid.finished_fit import FinishedFit
 from fracid.fitted_job import (
     all_quantities,
-    as_written,
     fitted_job,
     has_fit,
     has_times,
@@ -24,6 +23,7 @@ from fracid.report.pictures import data_url, take_picture
 from fracid.report.recipe import fingerprint, make_recipe, settings_used
 from fracid.report.wording import wording_of
 from fracid_identification.job.specification import Quantity, Range
+from fracid_identification.models.system import as_written
 
 _MOST_DATA_BYTES = 350_000
 _LARGEST_MATRIX = 12

@@ -46,6 +46,26 @@ class Result(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class HiddenStatesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ESTIMATES_FIELD_NUMBER: _builtins.int
     SUM_OF_SQUARES_FIELD_NUMBER: _builtins.int
     RMSE_FIELD_NUMBER: _builtins.int
@@ -94,6 +114,11 @@ class Result(_message.Message):
     PART_FIELD_NUMBER: _builtins.int
     KRAMERS_KRONIG_FIELD_NUMBER: _builtins.int
     TIME_CONSTANTS_FIELD_NUMBER: _builtins.int
+    STATED_EQUATIONS_FIELD_NUMBER: _builtins.int
+    ADDED_TERMS_FIELD_NUMBER: _builtins.int
+    NEEDLESS_TERMS_FIELD_NUMBER: _builtins.int
+    HIDDEN_STATES_FIELD_NUMBER: _builtins.int
+    STATE_RANGES_FIELD_NUMBER: _builtins.int
     sum_of_squares: _builtins.float
     """The unweighted sum of squared residuals of the objective used."""
     evaluations: _builtins.int
@@ -272,6 +297,26 @@ class Result(_message.Message):
     def time_constants(self) -> _containers.RepeatedCompositeFieldContainer[Global___Estimate]:
         """In seconds, of each capacitive element of a circuit with its resistor, by the element's name."""
 
+    @_builtins.property
+    def stated_equations(self) -> _containers.RepeatedCompositeFieldContainer[_specification_pb2.Equation]:
+        """From a discovery beside a model: that model's equations."""
+
+    @_builtins.property
+    def added_terms(self) -> _containers.RepeatedCompositeFieldContainer[Global___AddedTerm]:
+        """The terms that it lacks."""
+
+    @_builtins.property
+    def needless_terms(self) -> _containers.RepeatedCompositeFieldContainer[Global___NeedlessTerm]:
+        """Those of its own that the record does not call for."""
+
+    @_builtins.property
+    def hidden_states(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """From a discovery: each hidden state, with the state whose derivative it was defined to be."""
+
+    @_builtins.property
+    def state_ranges(self) -> _containers.RepeatedCompositeFieldContainer[Global___StateRange]:
+        """From a discovery: the least and the greatest value at which each state was seen."""
+
     def __init__(
         self,
         *,
@@ -323,10 +368,15 @@ class Result(_message.Message):
         part: _builtins.bytes | None = ...,
         kramers_kronig: Global___KramersKronig | None = ...,
         time_constants: _abc.Iterable[Global___Estimate] | None = ...,
+        stated_equations: _abc.Iterable[_specification_pb2.Equation] | None = ...,
+        added_terms: _abc.Iterable[Global___AddedTerm] | None = ...,
+        needless_terms: _abc.Iterable[Global___NeedlessTerm] | None = ...,
+        hidden_states: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        state_ranges: _abc.Iterable[Global___StateRange] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "instrument_test", b"instrument_test", "kramers_kronig", b"kramers_kronig", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "orbit", b"orbit", "order_test", b"order_test", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "zero_one_test", b"zero_one_test"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "attractors", b"attractors", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "corrected", b"corrected", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "equilibria", b"equilibria", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "gain_schedules", b"gain_schedules", "gains", b"gains", "history", b"history", "instrument_test", b"instrument_test", "kramers_kronig", b"kramers_kronig", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "orbit", b"orbit", "order_test", b"order_test", "outliers", b"outliers", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "ranking", b"ranking", "regime", b"regime", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "time_constants", b"time_constants", "validation", b"validation", "version", b"version", "warnings", b"warnings", "zero_one_test", b"zero_one_test"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "added_terms", b"added_terms", "aic", b"aic", "attractors", b"attractors", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "corrected", b"corrected", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "equilibria", b"equilibria", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "gain_schedules", b"gain_schedules", "gains", b"gains", "hidden_states", b"hidden_states", "history", b"history", "instrument_test", b"instrument_test", "kramers_kronig", b"kramers_kronig", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "needless_terms", b"needless_terms", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "orbit", b"orbit", "order_test", b"order_test", "outliers", b"outliers", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "ranking", b"ranking", "regime", b"regime", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "state_ranges", b"state_ranges", "stated_equations", b"stated_equations", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "time_constants", b"time_constants", "validation", b"validation", "version", b"version", "warnings", b"warnings", "zero_one_test", b"zero_one_test"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aic: _TypeAlias = _typing.Literal["aic"]  # noqa: Y015
     _WhichOneofArgType__aic: _TypeAlias = _typing.Literal["_aic", b"_aic"]  # noqa: Y015
@@ -673,6 +723,96 @@ class Term(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Term: _TypeAlias = Term  # noqa: Y015
+
+@_typing.final
+class AddedTerm(_message.Message):
+    """A term that the stated model lacks."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATE_FIELD_NUMBER: _builtins.int
+    TERM_FIELD_NUMBER: _builtins.int
+    COEFFICIENT_FIELD_NUMBER: _builtins.int
+    state: _builtins.str
+    """Whose equation."""
+    term: _builtins.str
+    """An expression, without its coefficient."""
+    coefficient: _builtins.float
+    """Its estimate."""
+    def __init__(
+        self,
+        *,
+        state: _builtins.str = ...,
+        term: _builtins.str = ...,
+        coefficient: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["coefficient", b"coefficient", "state", b"state", "term", b"term"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AddedTerm: _TypeAlias = AddedTerm  # noqa: Y015
+
+@_typing.final
+class NeedlessTerm(_message.Message):
+    """A term of the stated model that the record does not call for. It stays in the fit."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATE_FIELD_NUMBER: _builtins.int
+    TERM_FIELD_NUMBER: _builtins.int
+    DELTA_BIC_FIELD_NUMBER: _builtins.int
+    state: _builtins.str
+    """Whose equation."""
+    term: _builtins.str
+    """As the model has it, without its sign."""
+    delta_bic: _builtins.float
+    """What leaving it out takes off the BIC."""
+    def __init__(
+        self,
+        *,
+        state: _builtins.str = ...,
+        term: _builtins.str = ...,
+        delta_bic: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["delta_bic", b"delta_bic", "state", b"state", "term", b"term"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NeedlessTerm: _TypeAlias = NeedlessTerm  # noqa: Y015
+
+@_typing.final
+class StateRange(_message.Message):
+    """The values over which a discovery saw one state."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATE_FIELD_NUMBER: _builtins.int
+    LOWER_FIELD_NUMBER: _builtins.int
+    UPPER_FIELD_NUMBER: _builtins.int
+    state: _builtins.str
+    """Its name."""
+    lower: _builtins.float
+    """The least."""
+    upper: _builtins.float
+    """The greatest."""
+    def __init__(
+        self,
+        *,
+        state: _builtins.str = ...,
+        lower: _builtins.float = ...,
+        upper: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lower", b"lower", "state", b"state", "upper", b"upper"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StateRange: _TypeAlias = StateRange  # noqa: Y015
 
 @_typing.final
 class RunnerUp(_message.Message):

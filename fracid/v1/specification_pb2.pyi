@@ -846,7 +846,7 @@ Global___ChannelLimits: _TypeAlias = ChannelLimits  # noqa: Y015
 
 @_typing.final
 class DiscoverOptions(_message.Message):
-    """The terms from which equations are sought."""
+    """The terms from which equations are sought; or beside a model, those that it lacks."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -898,15 +898,17 @@ class DiscoverOptions(_message.Message):
     ORDERS_FIELD_NUMBER: _builtins.int
     REQUIRE_FIELD_NUMBER: _builtins.int
     FORBID_FIELD_NUMBER: _builtins.int
+    HIDDEN_FIELD_NUMBER: _builtins.int
+    FAMILIES_FIELD_NUMBER: _builtins.int
     degree: _builtins.int
     """The highest of the monomials in the states and inputs. Default: 3."""
     @_builtins.property
     def states(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Each is measured in every experiment."""
+        """Each is measured in every experiment. A model has its own."""
 
     @_builtins.property
     def terms(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Candidates besides those: expressions of the states, the inputs, t and fixed parameters."""
+        """Candidates besides those: expressions of the states, the inputs, t and parameters."""
 
     @_builtins.property
     def orders(self) -> Global___Quantity:
@@ -920,6 +922,14 @@ class DiscoverOptions(_message.Message):
     def forbid(self) -> _containers.MessageMap[_builtins.str, Global___Terms]:
         """By state: terms that it must not have."""
 
+    @_builtins.property
+    def hidden(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """One or two states that are not measured."""
+
+    @_builtins.property
+    def families(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Any of "polynomial", "trigonometric" and "rational". Default: the first."""
+
     def __init__(
         self,
         *,
@@ -929,10 +939,12 @@ class DiscoverOptions(_message.Message):
         orders: Global___Quantity | None = ...,
         require: _abc.Mapping[_builtins.str, Global___Terms] | None = ...,
         forbid: _abc.Mapping[_builtins.str, Global___Terms] | None = ...,
+        hidden: _abc.Iterable[_builtins.str] | None = ...,
+        families: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_degree", b"_degree", "degree", b"degree", "orders", b"orders"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_degree", b"_degree", "degree", b"degree", "forbid", b"forbid", "orders", b"orders", "require", b"require", "states", b"states", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_degree", b"_degree", "degree", b"degree", "families", b"families", "forbid", b"forbid", "hidden", b"hidden", "orders", b"orders", "require", b"require", "states", b"states", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__degree: _TypeAlias = _typing.Literal["degree"]  # noqa: Y015
     _WhichOneofArgType__degree: _TypeAlias = _typing.Literal["_degree", b"_degree"]  # noqa: Y015

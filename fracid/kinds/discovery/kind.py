@@ -38,17 +38,21 @@ def _prepare_found_job(source: Path, target: Path) -> Callable[[Result], str]:
 class Discover(JobKind):
     command = Command(
         "discover",
-        "Find the equations of a record, from a job with [discover] in place of [model].",
+        "Find the equations of a record, or the terms that its model lacks.",
         sequel=Sequel(
             "FOUND.toml", "Save the equations as a job that `fracid fit` runs.", _prepare_found_job
         ),
     )
     section = "discover"
-    result_keys = ("equations", "terms", "runners_up")
+    result_keys = (
+        *("equations", "terms", "runners_up", "stated_equations", "added_terms"),
+        *("needless_terms", "hidden_states", "state_ranges"),
+    )
     warning_titles = MappingProxyType(
         {
             "NO_EQUATIONS_FOUND": "No equations were found",
             "TERMS_UNCERTAIN": "Some terms are in doubt",
+            "POLYNOMIAL_APPROXIMATION": "The polynomials may only approximate the law",
         }
     )
 
@@ -65,21 +69,16 @@ class Discover(JobKind):
         return LIBRARY_KEYS
 
     def read_section(self, keys: Mapping[str, Any], model: Mapping[str, Any]) -> Library:
+        from fracid.jobs.file import dynamics_in
         from fracid.kinds.discovery.section import Library
 
-        for key in ("template", "equations"):
-            if key in model:
-                raise InputError(
-                    f"model.{key}",
-                    "cannot be given with [discover], which finds the equations; remove one of "
-                    "them, and list the terms that you know in discover.require",
-                )
-        return Library(keys)
+        has_model = "template" in model or "equations" in model
+        return Library(keys, dynamics_in(dict(model)) if has_model else None)
 
     def require_equations(self) -> None:
         raise InputError(
             "discover",
-            "this job has no equations yet; find them with `fracid discover`, whose --write "
+            "this job has yet to find its terms; run it with `fracid discover`, whose --write "
             "saves a job that has them",
         )
 
@@ -87,7 +86,7 @@ class Discover(JobKind):
         from fracid_identification.job.checking.checks import at_most
 
         library = message.discover
-        for key in ("states", "require", "forbid"):
+        for key in ("states", "hidden", "families", "require", "forbid"):
             at_most(len(getattr(library, key)), limits.states, f"discover.{key}", "entries")
         stated = (*library.require.values(), *library.forbid.values())
         for terms in (library.terms, *(each.terms for each in stated)):

@@ -1,4 +1,4 @@
-"""The keys of [discover], which stand in the place of a model."""
+"""The keys of [discover], which stand in the place of a model or beside one."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fracid.jobs import values
-from fracid.jobs.columns import Wanted
-from fracid.jobs.job import Job, OwnSection
+from fracid.jobs.columns import Wanted, wanted_by
+from fracid.jobs.job import Job, ModelSource, OwnSection
 from fracid.jobs.records import LoadedExperiment, read_records, spare_columns
 from fracid.jobs.settings import read_settings
 from fracid.tables.errors import listing
@@ -21,6 +21,7 @@ from fracid_identification.models.names import MOST_STATES
 Orders = float | Sequence[float] | values.Quantities
 """Of every state, or by state."""
 TermsByState = Mapping[str, Sequence[str]]
+_Read = tuple[Specification, tuple[LoadedExperiment, ...]]
 
 _names = values.one_or_more(values.text)
 _terms = values.one_or_more(values.expression)
@@ -28,7 +29,9 @@ _terms_by_state = values.table_of(lambda value, field: _terms(value, field) or (
 
 LIBRARY_KEYS: Mapping[str, values.Reader[Any]] = {
     "states": _names,
+    "hidden": _names,
     "inputs": _names,
+    "families": _names,
     "degree": values.whole_number(bits=32),
     "terms": _terms,
     "orders": values.quantity,
@@ -42,11 +45,22 @@ class Library(OwnSection):
     """The terms among which equations are sought, as their author stated them."""
 
     keys: Mapping[str, Any]
+    model: ModelSource | None = None
+    """That whose missing terms are sought."""
 
-    def read(
-        self, data: Any, settings: Mapping[str, Any]
-    ) -> tuple[Specification, tuple[LoadedExperiment, ...]]:
-        return _read_discovery(self, data, settings)
+    def read(self, data: Any, settings: Mapping[str, Any]) -> _Read:
+        keys = values.read_keys(self.keys, "discover", LIBRARY_KEYS)
+        # An [analyze] is for the job that --write saves.
+        spec = replace(read_settings(self.model or {}, settings), analyze=None)
+        if data is None or (isinstance(data, list | tuple) and not data):
+            raise InputError("data", "there is nothing to find equations in; give a record")
+        # The specification knows the inputs from the records, as a fit's does.
+        _check_names(inputs := keys.pop("inputs", ()), "discover.inputs")
+        read = _beside_a_model if self.model else _from_nothing
+        spec, records = read(replace(spec, discover=DiscoverOptions(**keys)), data, inputs)
+        for record in records:
+            _require(record, "inputs", inputs, record.first.inputs)
+        return spec, records
 
 
 def specification_to_discover(
@@ -54,46 +68,54 @@ def specification_to_discover(
 ) -> Specification:
     """`data` may be a Job, whose keys those in `library` then replace."""
     keys = {key: value for key, value in library.items() if value is not None}
+    model = keys.pop("model", None)
     if isinstance(keys.get("orders"), Mapping):  # By state, as a fit takes them.
         settings = {**settings, "orders": keys.pop("orders")}
     if not isinstance(data, Job):
-        return Job(Library(keys), data, **settings)._spec
-    if not isinstance(data._model, Library):
-        raise InputError(
-            "discover",
-            "is missing, and the job has a model already; run it with `fracid fit`, or put "
-            "[discover] in the place of [model]",
-        )
-    if not (keys or settings):
+        return Job(Library(keys, model), data, **settings)._spec
+    stated = data._model
+    if isinstance(stated, Library) and not (keys or settings or model):
         return data._spec
-    changed = Library({**data._model.keys, **keys})
+    if isinstance(stated, Library):
+        changed = Library({**stated.keys, **keys}, model or stated.model)
+    else:
+        assert not isinstance(stated, OwnSection)
+        changed = Library(keys, model or stated)
     return Job(changed, data._data, **{**data._settings, **settings})._spec
 
 
-def _read_discovery(
-    library: Library, data: Any, settings: Mapping[str, Any]
-) -> tuple[Specification, tuple[LoadedExperiment, ...]]:
-    keys = values.read_keys(library.keys, "discover", LIBRARY_KEYS)
-    spec = read_settings({}, settings)
+def _beside_a_model(spec: Specification, data: Any, inputs: tuple[str, ...]) -> _Read:
+    wanted = wanted_by(spec)
+    _check_apart(inputs, wanted.outputs)
+    wanted = replace(wanted, inputs=tuple(dict.fromkeys([*wanted.inputs, *inputs])))
+    records = read_records(data, wanted)
+    for record in records:
+        record.require_measurements()
+    return spec, records
+
+
+def _from_nothing(spec: Specification, data: Any, inputs: tuple[str, ...]) -> _Read:
+    assert spec.discover
     if spec.model.outputs:
-        raise InputError("model.outputs", "a discovery measures the states alone; remove them")
-    if data is None or (isinstance(data, list | tuple) and not data):
-        raise InputError("data", "there is nothing to find equations in; give a record")
-    # The specification knows the inputs from the records, as a fit's does.
-    inputs = keys.pop("inputs", ())
-    _check_names(inputs, "discover.inputs")
-    states = keys.pop("states", None) or _default_states(data, inputs)
-    _check_names(states, "discover.states")
-    at_most(len(states), MOST_STATES, "discover.states", "states", "name the few that matter")
-    for name in inputs:
-        if name in states:
-            raise InputError("discover.inputs", f"{quote(name)} is a state too; keep one of them")
+        reason = "with no equations a discovery measures the states alone; remove them"
+        raise InputError("model.outputs", reason)
+    hidden = spec.discover.hidden
+    listed = spec.discover.states or _default_states(data, inputs)
+    _check_names(listed, "discover.states")
+    at_most(len(listed), MOST_STATES, "discover.states", "states", "name the few that matter")
+    _check_apart(inputs, (*listed, *hidden))
+    if not (states := tuple(name for name in listed if name not in hidden)):
+        raise InputError("discover.states", "every state is hidden; name one that is measured")
     records = read_records(data, Wanted(states, inputs))
     for record in records:
         _require(record, "columns", states, record.first.outputs)
-        _require(record, "inputs", inputs, record.first.inputs)
-    # An [analyze] is for the job that --write saves.
-    return replace(spec, discover=DiscoverOptions(states=states, **keys), analyze=None), records
+    return replace(spec, discover=replace(spec.discover, states=states)), records
+
+
+def _check_apart(inputs: tuple[str, ...], states: tuple[str, ...]) -> None:
+    for name in inputs:
+        if name in states:
+            raise InputError("discover.inputs", f"{quote(name)} is a state too; keep one of them")
 
 
 def _check_names(names: tuple[str, ...], field: str) -> None:
@@ -128,6 +150,6 @@ def _require(
     if missing := [name for name in wanted if name not in matched]:
         raise InputError(
             f"{record.field}.{key}",
-            f"no column is matched to {listing(missing)}, and a discovery needs every state and "
-            f"input; set {key} to choose among {record.columns}",
+            f"no column is matched to {listing(missing)}, and a discovery needs every input "
+            f"and every state that is not hidden; set {key} to choose among {record.columns}",
         )

@@ -1,51 +1,195 @@
 """The one path of every discovery: proposal, selection, and an ordinary fit of what was found."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
 from fracid_identification.arrays import TINY
-from fracid_identification.discovery.findings import with_findings
-from fracid_identification.discovery.jobs import Key
-from fracid_identification.discovery.resolve import Discovery
-from fracid_identification.discovery.stepwise import Stepwise
+from fracid_identification.discovery.approximation import APPROXIMATE, approximations
+from fracid_identification.discovery.candidates import Key
+from fracid_identification.discovery.completion import as_stated, fitted_frame, needless_terms
+from fracid_identification.discovery.findings import (
+    NOTHING_FOUND,
+    faults,
+    with_equations,
+    with_findings,
+)
+from fracid_identification.discovery.frame import Frame
+from fracid_identification.discovery.hidden import hidden_frames
+from fracid_identification.discovery.jobs import keys_of
+from fracid_identification.discovery.regression import Proposals, propose
+from fracid_identification.discovery.resolve import Discovery, resolve_discovery
+from fracid_identification.discovery.stepwise import Selected, Stepwise, deviance_of
 from fracid_identification.discovery.trials import Trial
+from fracid_identification.errors import FitError, InputError
+from fracid_identification.estimation.checks.warnings import STOPPED
 from fracid_identification.estimation.fit import fit_in, stopped_at
+from fracid_identification.estimation.instrument.effects import Effect
+from fracid_identification.estimation.likelihood.goodness import measure_goodness
+from fracid_identification.estimation.likelihood.specification_error import predictable_errors
 from fracid_identification.estimation.running.run import Run
 from fracid_identification.job.problem import Problem
 from fracid_identification.job.resolve import resolve
 from fracid_identification.results.controls import Controls, Stopped
 from fracid_identification.results.result import Result
 
+_TIE = 6.0
+"""In BIC. Within it the parent that the job lists first is kept."""
+
 
 @np.errstate(all="ignore")
 def discover(discovery: Discovery, controls: Controls = Controls()) -> Result:
     """Find the equations. Raises FitError, or `Stopped` with the best ones so far."""
     run = Run(discovery.problem, controls)
-    run.tracker.names = ()
     with run.pool:
-        stepwise, selected = Stepwise(discovery, run), None
+        search = _Search(run)
         try:
-            selected = stepwise.select()
-            run.problem = _found(discovery, selected.best, stepwise.trials.errors(selected.best))
-            run.solvable = True
-            return with_findings(fit_in(run), discovery, selected)
+            result = search.find(discovery.frame)
+            if _is_unexplained(result) and not (
+                discovery.frame.jobs.has_model or result.hidden_states
+            ):
+                result = _with_advice(result, _with_a_hidden_state(run, discovery.frame))
+        except Stopped:
+            raise Stopped(search.unfinished()) from None
+    return result
+
+
+class _Search:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._leader: tuple[Frame, Trial] | None = None
+        self._result: Result | None = None
+
+    def find(self, frame: Frame) -> Result:
+        return self.finish(self.select(frame))
+
+    def select(self, frame: Frame) -> Selected:
+        run = self._run
+        if frame.jobs.has_model:
+            frame = fitted_frame(frame, run)
+        run.tracker.forget_best(())
+        run.tracker.stage = "proposing equations"
+        if frame.jobs.has_model or not frame.options.hidden:
+            return self._select_in(frame, propose(frame, run.tracker.check))
+        return self._select_a_parent(hidden_frames(frame, run.tracker.check))
+
+    def finish(self, selected: Selected) -> Result:
+        result, effects = self._fit(selected)
+        if effects:  # Some terms may have stood in for them.
+            best = selected.best.hypothesis
+            self._run.tracker.forget_best(())
+            with suppress(FitError):
+                amended = best._replace(effects=(*best.effects, *effects))
+                again = selected.stepwise.select([amended], selected.best)
+                if again.best.hypothesis.form != best.form:
+                    selected, result = again, self._fit(again)[0]
+        needless = tuple(needless_terms(selected)) if selected.frame.jobs.has_model else ()
+        failed = _is_unexplained(result)
+        # The verdict that nothing was found stays first.
+        doubts = approximations(selected, failed)
+        warnings = (*result.warnings[:failed], *doubts, *result.warnings[failed:])
+        self._result = replace(result, needless_terms=needless, warnings=warnings)
+        return self._result
+
+    def unfinished(self) -> Result | None:
+        """Unless it has been fitted its rivals are untried, so no term has a probability."""
+        if result := self._result:
+            return replace(result, warnings=tuple(dict.fromkeys([STOPPED, *result.warnings])))
+        if not self._leader:
+            return None
+        frame, trial = self._leader
+        problem = _found(frame, trial, defaultdict(lambda: TINY))
+        starts = {name: value for name, value in trial.values.items() if "." in name}
+        return with_equations(stopped_at(problem, starts), frame, trial.hypothesis)
+
+    def _select_a_parent(self, frames: Sequence[tuple[float, Frame]]) -> Selected:
+        """Once one serves, only those whose proposals are as sparse are tried."""
+        found, failure = list[tuple[float, Selected]](), FitError("")
+        for place, (_, frame) in sorted(enumerate(frames), key=lambda each: each[1][0]):
+            self._run.tracker.stage = "proposing equations"
+            proposals = propose(frame, self._run.tracker.check)
+            fewest = min(len(keys_of(each)) for each in proposals.hypotheses)
+            if any(len(keys_of(s.best.hypothesis)) < fewest and _is_sound(s) for _, s in found):
+                continue
+            try:
+                selected = self._select_in(frame, proposals)
+                bic = frame.bic(selected.best.hypothesis, deviance_of(selected.best))
+                found.append((bic + _TIE * place, selected))
+            except FitError as error:
+                failure = error
+        if not found:
+            raise failure
+        return min(found, key=itemgetter(0))[1]
+
+    def _select_in(self, frame: Frame, proposals: Proposals) -> Selected:
+        stepwise = Stepwise(frame, proposals.shortlist, self._run, self._lead)
+        return stepwise.select([as_stated(frame)] if frame.jobs.has_model else proposals.hypotheses)
+
+    def _lead(self, frame: Frame, trial: Trial) -> None:
+        self._leader = frame, trial
+
+    def _fit(self, selected: Selected) -> tuple[Result, tuple[Effect, ...]]:
+        run, best = self._run, selected.best
+        self._lead(selected.frame, best)
+        run.turn_to(_found(selected.frame, best, selected.stepwise.trials.errors(best)))
+        run.solvable, run.decisions, run.mismatch = not selected.frame.jobs.has_model, [], []
+        try:
+            fit, effects = fit_in(run)
         except Stopped as stop:
-            if stop.result and selected:
-                found = with_findings(stop.result, discovery, selected)
-                raise Stopped(replace(found, order_test=None)) from None
-            raise Stopped(stepwise.leader and _unfinished(discovery, stepwise.leader)) from None
+            if stop.result:
+                self._result = replace(with_findings(stop.result, selected), order_test=None)
+            raise
+        self._result = with_findings(fit, selected)
+        return self._result, effects
 
 
-def _found(discovery: Discovery, trial: Trial, errors: Mapping[Key, float]) -> Problem:
-    return resolve(discovery.jobs.found(trial.equations, errors), discovery.problem.limits)
+def _found(frame: Frame, trial: Trial, errors: Mapping[Key, float]) -> Problem:
+    return resolve(frame.jobs.found(trial.hypothesis, errors, trial.values), frame.jobs.limits)
 
 
-def _unfinished(discovery: Discovery, leader: Trial) -> Result:
-    """Its rivals are untried, so no term has a probability."""
-    problem = _found(discovery, leader, defaultdict(lambda: TINY))
-    starts = {name: value for name, value in leader.values.items() if "." in name}
-    written = {state: each.written() for state, each in leader.equations.items()}
-    return replace(stopped_at(problem, starts), equations=written)
+def _is_sound(selected: Selected) -> bool:
+    """As far as shows before the last fit."""
+    objective, point = selected.best.objective, selected.best.point
+    paths = measure_goodness(objective, objective.space.values(point)).fitted
+    errors = predictable_errors(objective, paths, objective.residuals(point))
+    return not (any(faults(selected)) or any(errors))
+
+
+def _is_unexplained(result: Result) -> bool:
+    codes = {each.code for each in result.warnings}
+    return NOTHING_FOUND in codes and APPROXIMATE not in codes
+
+
+def _with_a_hidden_state(run: Run, frame: Frame) -> str:
+    """A sentence on whether one would explain the record; none if that cannot be tried."""
+    spec, name = frame.jobs.spec, frame.jobs.unused("h")
+    job = replace(
+        spec,
+        discover=replace(frame.options, hidden=(name,)),
+        fit=replace(spec.fit.without_diagnostics(), holdout=spec.fit.holdout),
+    )
+    try:
+        search, hidden = _Search(run), resolve_discovery(job, frame.jobs.limits).frame
+    except InputError:
+        return ""
+    with suppress(FitError, InputError):
+        selected = search.select(hidden)
+        if _is_sound(selected) and not _is_unexplained(result := search.finish(selected)):
+            found = "; ".join(f"D {state} = {text}" for state, text in result.equations.items())
+            return (
+                f" One hidden state would explain it: {found}. "
+                f'Set hidden = ["{name}"] under [discover].'
+            )
+    return " One hidden state was tried, and would not explain it either."
+
+
+def _with_advice(result: Result, sentence: str) -> Result:
+    warnings = (
+        replace(each, message=each.message + sentence) if each.code == NOTHING_FOUND else each
+        for each in result.warnings
+    )
+    return replace(result, warnings=tuple(warnings))

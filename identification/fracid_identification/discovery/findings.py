@@ -6,73 +6,165 @@ from dataclasses import replace
 
 import numpy as np
 
-from fracid_identification.discovery.equations import MOST_TERMS, Equation, Equations
-from fracid_identification.discovery.jobs import Key
-from fracid_identification.discovery.resolve import Discovery
-from fracid_identification.discovery.stepwise import Rival, Selected
-from fracid_identification.results.result import FitWarning, OrderTest, Result, RunnerUp, Term
+from fracid_identification.discovery.equations import MOST_TERMS, Equation, Hypothesis
+from fracid_identification.discovery.frame import Frame
+from fracid_identification.discovery.jobs import Names, keys_of
+from fracid_identification.discovery.neighbours import Neighbour
+from fracid_identification.discovery.stepwise import Selected
+from fracid_identification.estimation.checks.fitted import listed
+from fracid_identification.estimation.checks.instrument import described, reported
+from fracid_identification.models.expression import rewritten
+from fracid_identification.results.result import (
+    AddedTerm,
+    FitWarning,
+    InstrumentTest,
+    OrderTest,
+    Result,
+    RunnerUp,
+    Term,
+)
 
+NOTHING_FOUND = "NO_EQUATIONS_FOUND"
 _RUNNERS_UP = 5
 _SURE, _WORTH_LISTING = 0.95, 0.01
 """Probabilities of a term."""
 _MOST_NAMED = 6
 
 
-def with_findings(fit: Result, discovery: Discovery, selected: Selected) -> Result:
-    best = selected.best.equations
-    names = discovery.jobs.names(
-        (s, term) for s, each in best.items() for term in each.coefficients
-    )
-    equations = {
-        state: replace(
-            each, coefficients={t: fit.estimates[names[state, t]].value for t in each.coefficients}
-        )
-        for state, each in best.items()
-    }
-    odds = _odds(best, selected.rivals)
-    terms = tuple(_terms(discovery, best, selected.rivals, odds, names))
-    written = {state: each.written() for state, each in equations.items()}
-    weight = np.prod([1 / (1 + total) for total in odds.values()])
-    runners_up = tuple(
-        RunnerUp(
-            {**written, state: equation.written()},
-            _change(state, best[state], equation),
-            delta_bic,
-            float(weight * _odds_of(delta_bic)),
-        )
-        for state, equation, delta_bic in selected.rivals[:_RUNNERS_UP]
-        if np.isfinite(delta_bic)
-    )
-    warnings = list(_nothing_found(fit, discovery, selected)) or list(_uncertain(terms))
-    count = max(len(library.candidates) for library in discovery.libraries.values())
-    decision = (
-        f"The terms were chosen from {count} candidates for each state, by the extended BIC of the "
-        f"{selected.best.objective.predictor.name} objective."
+def with_equations(fit: Result, frame: Frame, best: Hypothesis) -> Result:
+    """With the fit's own numbers in them."""
+    jobs, names = frame.jobs, frame.jobs.names(keys_of(best))
+    values = {name: each.value for name, each in fit.estimates.items()}
+    written = {}
+    for state, equation in best.equations.items():
+        own = {term: names[state, term] for term in equation.coefficients}
+        shapes = {t: {n: values[own[t][n]] for n in t.inner} for t in equation.shapes}
+        fitted = replace(equation, coefficients={t: values[own[t][""]] for t in own}, shapes=shapes)
+        written[state] = jobs.written(state, fitted, _model_numbers(fit, frame))
+    added = (
+        AddedTerm(state, rewritten(term.text, own), values[own[""]])
+        for (state, term), own in names.items()
     )
     return replace(
         fit,
         equations=written,
-        terms=terms,
-        runners_up=runners_up,
-        order_test=fit.order_test or _ordinary(discovery, selected),
-        warnings=(*warnings, *fit.warnings),
-        decisions=(decision, *fit.decisions),
+        stated_equations=jobs.spec.model.equations,
+        added_terms=tuple(added) if jobs.has_model else (),
+        hidden_states=jobs.parents,
+        state_ranges=dict(_ranges(fit, frame)),
     )
 
 
-def _ordinary(discovery: Discovery, selected: Selected) -> OrderTest | None:
-    """Where every order was left open and came out as 1, the selection was the order test."""
-    problem, best = discovery.problem, selected.best.equations
-    left_open = [state for state in best if discovery.jobs.may_be_ordinary(state)]
-    if not (left_open and problem.fit.order_test):
-        return None
-    freed = [
-        each.delta_bic
+def with_findings(fit: Result, selected: Selected) -> Result:
+    frame, best = selected.frame, selected.best.hypothesis
+    fit, numbers = with_equations(fit, frame, best), _model_numbers(fit, frame)
+    # Equations in a reading that has an offset are as true as those in the state behind it.
+    rivals = [
+        each
         for each in selected.rivals
-        if each.equation.form == (best[each.state].form[0], True)
+        if frame.jobs.has_model or each.hypothesis.form[1] == best.form[1]
     ]
+    by_state = {
+        s: [r for r in rivals if s in r.hypothesis.changed_from(best)] for s in best.equations
+    }
+    terms = tuple(_terms(frame, best, by_state, frame.jobs.names(keys_of(best))))
+    weight = _weight_of_the_best(best, selected.rivals)
+    runners_up = tuple(
+        RunnerUp(
+            {
+                **fit.equations,
+                **{
+                    s: frame.jobs.written(s, rival.equations[s], numbers)
+                    for s in rival.changed_from(best)
+                },
+            },
+            rival.change_from(best),
+            delta_bic,
+            weight * _odds_of(delta_bic),
+        )
+        for rival, delta_bic, _ in selected.rivals[:_RUNNERS_UP]
+        if np.isfinite(delta_bic)
+    )
+    warnings = list(_nothing_found(fit, selected)) or list(_uncertain(terms))
+    fit = replace(
+        fit,
+        terms=terms,
+        runners_up=runners_up,
+        order_test=fit.order_test or _ordinary(selected),
+        warnings=(*warnings, *fit.warnings),
+        decisions=(*_decisions(selected), *fit.decisions),
+    )
+    return _with_effects(fit, selected) if best.effects else fit
+
+
+def _model_numbers(fit: Result, frame: Frame) -> dict[str, float]:
+    jobs = frame.jobs
+    estimated = {n: fit.estimates[n].value for n in jobs.shared_unknowns if n in fit.estimates}
+    return jobs.constants | estimated if jobs.has_model else {}
+
+
+def _ranges(fit: Result, frame: Frame) -> Iterator[tuple[str, tuple[float, float]]]:
+    paths = fit.fitted[: len(frame.problem.records)]
+    for state in frame.jobs.states if paths else ():
+        series = np.concatenate([path.states[state] for path in paths])
+        if len(series := series[np.isfinite(series)]):
+            yield state, (float(series.min()), float(series.max()))
+
+
+def _decisions(selected: Selected) -> Iterator[str]:
+    frame = selected.frame
+    count = max(len(library.candidates) for library in frame.libraries.values())
+    yield (
+        f"The terms were chosen from {count} candidates for each state, by the extended BIC of the "
+        f"{selected.best.objective.predictor.name} objective."
+    )
+    if chosen := sorted(
+        frame.jobs.spec.fit.noise_by_output.keys() - frame.problem.fit.noise_by_output.keys()
+    ):
+        yield f"The noise of {listed(chosen)} was taken as relative: it grows with the signal."
+
+
+def _with_effects(fit: Result, selected: Selected) -> Result:
+    """They are stated in the fit's job, since the equations would be others without them."""
+    best, frame = selected.best.hypothesis, selected.frame
+
+    def lead(index: int) -> float:
+        """Over the best rival that lacks that effect."""
+        effect = best.effects[index]
+        others = (r.delta_bic for r in selected.rivals if effect[:2] not in r.hypothesis.form[1])
+        if math.isfinite(nearest := min(others, default=math.inf)):
+            return nearest
+        return effect.gain - effect.price
+
+    effects = [each._replace(gain=lead(at), price=0) for at, each in enumerate(best.effects)]
+    further = fit.instrument_test or InstrumentTest()
+    if not further.effects or further.adopted:
+        found = (*reported(effects, fit), *further.effects)
+        fit = replace(fit, instrument_test=InstrumentTest(found, fit.estimates, adopted=True))
+    seen = described(effects, fit)
+    if frame.jobs.spec.fit.instrument == "adopt":
+        decision = f"The instrument's effects were found and fitted: {seen}."
+        return replace(fit, decisions=(*fit.decisions, decision))
+    message = (
+        f"The record shows effects of the instrument that the job does not state: {seen}. They "
+        "explain it better than further terms would, so the equations were found and fitted with "
+        'them. If the instrument cannot have them, set instrument = "off" under [fit].'
+    )
+    return replace(fit, warnings=(*fit.warnings, FitWarning("INSTRUMENT_EFFECT", message)))
+
+
+def _ordinary(selected: Selected) -> OrderTest | None:
+    """Where every order was left open and came out as 1, the selection was the order test."""
+    frame, best = selected.frame, selected.best.hypothesis
+    if not (any(map(frame.jobs.may_be_ordinary, best.equations)) and frame.problem.fit.order_test):
+        return None
+
+    def terms(hypothesis: Hypothesis) -> object:
+        return set(keys_of(hypothesis)), hypothesis.form[1]
+
+    freed = [each.delta_bic for each in selected.rivals if terms(each.hypothesis) == terms(best)]
     # An order that would lie beyond its bound gains nothing, and pays its price.
-    return OrderTest(False, -min([*freed, math.log(problem.measured_values)]), "ordinary")
+    return OrderTest(False, -min([*freed, frame.order_price]), "ordinary")
 
 
 def _odds_of(delta_bic: float) -> float:
@@ -80,67 +172,68 @@ def _odds_of(delta_bic: float) -> float:
     return float(np.exp(-max(delta_bic, 0) / 2))
 
 
-def _odds(best: Equations, rivals: Sequence[Rival]) -> dict[str, float]:
-    """By state: that of all its other equations together."""
-    return {s: sum(_odds_of(each.delta_bic) for each in rivals if each.state == s) for s in best}
+def _weight_of_the_best(best: Hypothesis, rivals: Sequence[Neighbour]) -> float:
+    """Changes to different equations are taken to be independent."""
+    odds: dict[tuple[str, ...], float] = {}
+    for rival, delta_bic, _ in rivals:
+        changed = tuple(rival.changed_from(best))
+        place = changed if len(changed) == 1 else ()
+        odds[place] = odds.get(place, 0.0) + _odds_of(delta_bic)
+    return math.prod(1 / (1 + total) for total in odds.values())
 
 
 def _terms(
-    discovery: Discovery,
-    best: Equations,
-    rivals: Sequence[Rival],
-    odds: Mapping[str, float],
-    names: Mapping[Key, str],
+    frame: Frame, best: Hypothesis, rivals: Mapping[str, Sequence[Neighbour]], names: Names
 ) -> Iterator[Term]:
-    for state, library in discovery.libraries.items():
+    """`rivals` are by state: those that change its equation."""
+    for state, library in frame.libraries.items():
+        forms: list[tuple[Equation, float]] = [(best.equations[state], 1.0)]
+        forms += [(r.hypothesis.equations[state], _odds_of(r.delta_bic)) for r in rivals[state]]
+        total = sum(odds for _, odds in forms)
         for term in library.candidates:
-            having = [r for r in rivals if r.state == state and term in r.equation.coefficients]
-            chosen = term in best[state].coefficients
-            probability = (chosen + sum(_odds_of(r.delta_bic) for r in having)) / (1 + odds[state])
-            if chosen or probability >= _WORTH_LISTING:
-                yield Term(state, term.text, names.get((state, term), ""), min(probability, 1.0))
+            probability = sum(odds for each, odds in forms if term in each.coefficients) / total
+            own = names.get((state, term), {})
+            if own or probability >= _WORTH_LISTING:
+                yield Term(state, rewritten(term.text, own), own.get("", ""), min(probability, 1.0))
 
 
-def _change(state: str, best: Equation, other: Equation) -> str:
-    added = [term.text for term in other.coefficients if term not in best.coefficients]
-    dropped = [term.text for term in best.coefficients if term not in other.coefficients]
-    clauses = [f"with {', '.join(added)}"] * bool(added)
-    clauses += [f"without {', '.join(dropped)}"] * bool(dropped)
-    if other.free_order != best.free_order:
-        clauses.append(f"of order {other.order:.4g}")
-    return f"{state}: {'; '.join(clauses)}"
+def faults(selected: Selected) -> Iterator[str]:
+    """The reasons to distrust equations that show before their last fit."""
+    frame = selected.frame
+    for state, equation in selected.best.hypothesis.equations.items():
+        if not (equation.coefficients or state in frame.jobs.given):
+            yield f"no term explains the changes of {state}"
+        elif len(equation.coefficients) >= len(frame.libraries[state].required) + MOST_TERMS:
+            yield f"{state} takes {MOST_TERMS} terms or more"
+    if not selected.settled:
+        yield "the search kept finding other terms"
 
 
-def _nothing_found(fit: Result, discovery: Discovery, selected: Selected) -> Iterator[FitWarning]:
-    codes, reasons = {warning.code for warning in fit.warnings}, []
-    for state, equation in selected.best.equations.items():
-        if not equation.coefficients:
-            reasons.append(f"no term explains the changes of {state}")
-        elif len(equation.coefficients) >= len(discovery.libraries[state].required) + MOST_TERMS:
-            reasons.append(f"{state} takes {MOST_TERMS} terms or more")
+def _nothing_found(fit: Result, selected: Selected) -> Iterator[FitWarning]:
+    codes, reasons = {warning.code for warning in fit.warnings}, list(faults(selected))
     if "MODEL_MISMATCH" in codes:
         reasons.append("the best equations are wrong for it")
     if "POOR_FORECAST" in codes:
         reasons.append("the best equations do not predict it")
-    if not selected.settled:
-        reasons.append("the search kept finding other terms")
     if reasons:
         yield FitWarning(
             "NO_EQUATIONS_FOUND",
             f"Nothing in the library explains the record: {'; '.join(reasons[:_MOST_NAMED])}. Do "
             "not trust these equations. A state or an input may be missing, the record may be "
-            "mostly noise, or the law may need other terms, which discover.terms can add.",
+            "mostly noise, or the law may need other terms, which discover.families and "
+            "discover.terms can add.",
         )
 
 
 def _uncertain(terms: Sequence[Term]) -> Iterator[FitWarning]:
     doubtful = [each for each in terms if 1 - _SURE < each.probability < _SURE]
+    doubtful += [each for each in terms if each.parameter and each.probability <= 1 - _SURE]
     doubtful.sort(key=lambda each: abs(each.probability - 0.5))
     if doubtful:
-        listed = (f"{t.term} for {t.state} ({t.probability:.0%})" for t in doubtful[:_MOST_NAMED])
+        named = (f"{t.term} for {t.state} ({t.probability:.0%})" for t in doubtful[:_MOST_NAMED])
         yield FitWarning(
             "TERMS_UNCERTAIN",
-            f"The record does not settle whether these terms belong: {', '.join(listed)}. The "
+            f"The record does not settle whether these terms belong: {', '.join(named)}. The "
             "intervals take the equations as given, so they are too narrow. Add data, or require "
             "or forbid what is known.",
         )

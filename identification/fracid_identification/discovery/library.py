@@ -1,80 +1,35 @@
-"""The candidate terms of each equation: monomials, and the user's own."""
+"""Gathers the candidates of each equation: the families', the user's own, and the model's."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations_with_replacement
+from contextlib import suppress
 
 import numpy as np
 
 from fracid_identification.arrays import Floats
+from fracid_identification.discovery.candidates import Candidate, Library
+from fracid_identification.discovery.families import (
+    FAMILIES,
+    POLYNOMIAL,
+    family_terms,
+    monomials,
+)
+from fracid_identification.discovery.jobs import Jobs
 from fracid_identification.errors import InputError, quote, unknown_name
 from fracid_identification.job.checking.checks import at_most
 from fracid_identification.job.specification import DiscoverOptions
-from fracid_identification.limits import Limits
-from fracid_identification.models.definitions import with_definitions
-from fracid_identification.models.evaluation import evaluate
-from fracid_identification.models.expression import TIME, Apply, Expression, calls, names_in, parse
-from fracid_identification.models.system import System
+from fracid_identification.models.expression import calls, names_in
 
-CONSTANT = "1"
 _HIGHEST_DEGREE = 10
 _PROBES, _PARALLEL = 256, 1e-12
 """Terms are one if their values at so many random points are parallel to within this."""
-_LOOSE = frozenset({"+", "-", "<", "<=", ">", ">="})
-"""Operators that bind less tightly than a coefficient does."""
 
 
-@dataclass(frozen=True)
-class Candidate:
-    text: str
-    expression: Expression
-    degree: int | None = None
-    """None for one of the user's own."""
-
-    def times(self, factor: str) -> str:
-        if self.text == CONSTANT:
-            return factor
-        last = self.expression[-1]
-        loose = self.text[0] in "+-" or (isinstance(last, Apply) and last.operator in _LOOSE)
-        return f"{factor}*({self.text})" if loose else f"{factor}*{self.text}"
-
-    def values(self, scope: Mapping[str, Floats]) -> Floats:
-        """At each of the scope's times."""
-        return np.broadcast_to(evaluate(self.expression, scope), scope[TIME].shape)
-
-
-@dataclass(frozen=True)
-class Library:
-    """What one equation may hold."""
-
-    candidates: tuple[Candidate, ...]
-    required: frozenset[Candidate]
-
-    def rarity(self, candidate: Candidate) -> float:
-        """Twice the logarithm of the prior odds against a term: its price in the extended BIC.
-
-        Each degree is as likely to appear as any other, and so are the user's terms together. So
-        one among many must earn more, and of two that fit alike the simpler wins.
-        """
-        counts = Counter(each.degree for each in self.candidates)
-        return 2 * math.log(len(counts) * counts[candidate.degree])
-
-
-def expanded(text: str, field: str, system: System, limits: Limits) -> Expression:
-    """With the job's definitions written in."""
-    parsed = parse(text, field, limits, system.words)
-    return with_definitions(parsed, system.definitions, field, limits)
-
-
-class Terms:
+class _Terms:
     """Reads terms, and knows one that is written in two ways."""
 
-    def __init__(self, system: System, scope: Mapping[str, Floats], limits: Limits) -> None:
-        """`scope` has the record's values of every name that a term may use."""
-        self._system, self._limits = system, limits
-        random = np.random.default_rng(0)
+    def __init__(self, jobs: Jobs, scope: Mapping[str, Floats]) -> None:
+        self._jobs, random = jobs, np.random.default_rng(0)
         self._probes = {
             name: np.nanmean(values) + 2 * np.nanstd(values) * random.normal(size=_PROBES)
             for name, values in scope.items()
@@ -82,48 +37,62 @@ class Terms:
 
     def read(self, text: str, field: str, known: Sequence[Candidate]) -> Candidate:
         """The one among `known` that it is a multiple of, or else a new one."""
-        expression = expanded(text, field, self._system, self._limits)
+        unknowns = self._jobs.inner_parameters
+        expression = self._jobs.expanded(text, field)
+        inner = {name: unknowns[name] for name in names_in(expression) if name in unknowns}
+        for each in () if inner else known:
+            if each.is_of_a_family and each.expression == expression:
+                return each
         if any(calls(expression, ["delay"])):
-            raise InputError(field, f"{quote(text)} has a delay, which a discovery cannot take")
+            raise InputError(field, f"{quote(text)} has a delay, which a candidate cannot have")
         for name in names_in(expression):
-            if name not in self._probes:
-                kind = "state, input or fixed parameter"
-                raise unknown_name(field, kind, name, self._probes)
-        new = Candidate(" ".join(text.split()), expression)
+            if name not in self._probes and name not in inner:
+                raise unknown_name(field, "state, input or parameter", name, self._probes)
+        return self.among(Candidate(" ".join(text.split()), expression, inner=inner), known)
+
+    def among(self, new: Candidate, known: Sequence[Candidate]) -> Candidate:
         return next((each for each in known if self._are_alike(each, new)), new)
 
     def _are_alike(self, *pair: Candidate) -> bool:
+        if pair[0].inner or pair[1].inner:
+            return pair[0].expression == pair[1].expression
         first, second = (np.nan_to_num(each.values(self._probes)) for each in pair)
         cosine = first @ second / (np.linalg.norm(first) * np.linalg.norm(second))
         return pair[0].expression == pair[1].expression or bool(abs(cosine) > 1 - _PARALLEL)
 
 
+@np.errstate(all="ignore")
 def make_libraries(
-    options: DiscoverOptions, inputs: Sequence[str], terms: Terms, limits: Limits
+    options: DiscoverOptions, jobs: Jobs, scope: Mapping[str, Floats], strict: bool
 ) -> dict[str, Library]:
-    """By state."""
-    variables = (*options.states, *inputs)
-    _check_size(options, len(variables), limits)
-    shared = list(_monomials(variables, options.degree))
+    """By state. `scope` has the record's values of every name that a term may use.
+
+    Which terms a family has depends on those. Unless it is `strict`, the job may name others.
+    """
+    terms = _Terms(jobs, scope)
+    shared = list(_of_families(options, jobs, scope))
     for text in options.terms:
         shared = list(dict.fromkeys([*shared, terms.read(text, "discover.terms", shared)]))
-    for key in ("require", "forbid"):
-        for state in getattr(options, key):
-            if state not in options.states:
-                raise unknown_name(f"discover.{key}", "state", state, options.states)
 
-    libraries = {}
-    for state in options.states:
+    def named(key: str, state: str, known: list[Candidate]) -> Iterator[tuple[str, Candidate]]:
+        for text in getattr(options, key).get(state, ()):
+            with suppress(*[InputError] * (not strict)):
+                yield text, terms.read(text, f"discover.{key}.{state}", known)
+
+    libraries = dict.fromkeys(jobs.states, Library())
+    for state in (each for each in jobs.states if each not in jobs.parents.values()):
         candidates, required = list(shared), set()
-        for text in options.require.get(state, ()):
-            required.add(term := terms.read(text, f"discover.require.{state}", candidates))
-            candidates = list(dict.fromkeys([*candidates, term]))
+        for _, term in named("require", state, candidates):
+            required.add(term)
+            candidates += [term] * (term not in candidates)
+        for term in known_terms(jobs, state, scope):
+            candidates += [term] * (terms.among(term, candidates) not in candidates)
         field, forbidden = f"discover.forbid.{state}", set()
-        for text in options.forbid.get(state, ()):
-            forbidden.add(term := terms.read(text, field, candidates))
+        for text, term in named("forbid", state, candidates):
+            forbidden.add(term)
             if term in required:
                 raise InputError(field, f"{quote(text)} is required too; remove one of the two")
-            if term not in candidates:
+            if strict and term not in candidates:
                 raise unknown_name(field, "candidate", text, [each.text for each in candidates])
         allowed = tuple(each for each in candidates if each not in forbidden)
         libraries[state] = Library(allowed, frozenset(required))
@@ -132,20 +101,43 @@ def make_libraries(
     return libraries
 
 
-def _check_size(options: DiscoverOptions, variables: int, limits: Limits) -> None:
+def known_terms(jobs: Jobs, state: str, scope: Mapping[str, Floats]) -> Iterator[Candidate]:
+    """The stated terms whose values the scope gives. A multiple of one mends a wrong factor."""
+    for term in jobs.stated_terms(state):
+        if set(names_in(term.expression)) <= scope.keys() and not any(
+            calls(term.expression, ["delay"])
+        ):
+            yield term
+
+
+def check_size(options: DiscoverOptions, variables: int, most: int) -> None:
     if not 0 <= options.degree <= _HIGHEST_DEGREE:
         reason = f"{options.degree} is out of range; give one from 0 to {_HIGHEST_DEGREE}"
         raise InputError("discover.degree", reason)
+    for family in options.families:
+        if family != POLYNOMIAL and family not in FAMILIES:
+            raise unknown_name("discover.families", "family", family, [POLYNOMIAL, *FAMILIES])
     stated = (options.require, options.forbid)
     longest = [max(map(len, table.values()), default=0) for table in stated]
-    count = math.comb(variables + options.degree, variables) + len(options.terms) + longest[0]
+    count = math.comb(variables + options.degree, variables) * has_polynomials(options)
+    count += len(options.terms) + longest[0]
     remedy = "lower discover.degree, or give fewer terms"
-    at_most(max(count, longest[1]), limits.candidate_terms, "discover", "candidate terms", remedy)
+    at_most(max(count, longest[1]), most, "discover", "candidate terms", remedy)
 
 
-def _monomials(variables: Sequence[str], highest: int) -> Iterator[Candidate]:
-    for degree in range(highest + 1):
-        for factors in combinations_with_replacement(variables, degree):
-            powers = (name if n == 1 else f"{name}^{n}" for name, n in Counter(factors).items())
-            products = (Apply("*", 2),) * (degree - 1)
-            yield Candidate("*".join(powers) or CONSTANT, (*factors, *products) or (1.0,), degree)
+def has_polynomials(options: DiscoverOptions) -> bool:
+    return not options.families or POLYNOMIAL in options.families
+
+
+def _of_families(
+    options: DiscoverOptions, jobs: Jobs, scope: Mapping[str, Floats]
+) -> Iterator[Candidate]:
+    variables = (*jobs.states, *jobs.inputs)
+    if has_polynomials(options):
+        yield from monomials(variables, options.degree)
+    for family in (each for each in FAMILIES if each in options.families):
+        terms = list(family_terms(family, {n: scope[n] for n in variables}, jobs.inner_names))
+        remedy = "list the few that may matter in discover.terms"
+        most = jobs.limits.candidate_terms
+        at_most(len(terms), most, "discover.families", f"{family} terms", remedy)
+        yield from terms

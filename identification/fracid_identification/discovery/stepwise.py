@@ -1,12 +1,16 @@
 """Adds, drops and swaps terms until no neighbouring equations have a lower extended BIC."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from fracid_identification.discovery.equations import Equation, Equations
-from fracid_identification.discovery.regression import propose
-from fracid_identification.discovery.resolve import Discovery
+from fracid_identification.discovery.equations import Hypothesis
+from fracid_identification.discovery.frame import Frame
+from fracid_identification.discovery.jobs import keys_of
+from fracid_identification.discovery.neighbours import Neighbour, neighbours
+from fracid_identification.discovery.noise import EVIDENCE, likelier_noise
+from fracid_identification.discovery.regression import Shortlist
 from fracid_identification.discovery.trials import Trial, Trials
 from fracid_identification.errors import FitError
 from fracid_identification.estimation.running.run import Run
@@ -15,113 +19,143 @@ _MOST_ROUNDS = 12
 """The right equations are a few moves from a proposal; wrong ones gain a little for ever."""
 _TRIED = 4
 """The moves that are refitted in a round."""
-_NEAR = 6.0
+NEAR = 6.0
 """In BIC. A move that the quadratic model puts further behind is not worth a refit."""
 _STEP_MISFIT = 30.0
 """A deviance. Half the step leaves a fifteenth of what it gains, which then pays for no term."""
+_SLIGHT, _LEAP = 2.0, 100.0
+"""Deviances: what the coarser step may cost and be kept, and a move after which it is checked."""
+_SHRINKS = 0.8
+"""Halving the step takes a true coefficient nowhere near this share of itself."""
 _FINEST = 16
 """Times finer than the first step."""
 
 
-class Rival(NamedTuple):
-    """Another equation for one state."""
-
-    state: str
-    equation: Equation
-    delta_bic: float
-
-
 class Selected(NamedTuple):
+    stepwise: "Stepwise"
     best: Trial
-    rivals: Sequence[Rival]
+    rivals: Sequence[Neighbour]
     """Best first."""
     settled: bool
     """Whether the search ended for want of a better move."""
 
+    @property
+    def frame(self) -> Frame:
+        return self.stepwise.trials.frame
+
 
 class Stepwise:
-    def __init__(self, discovery: Discovery, run: Run) -> None:
-        self._discovery, self._run, self.trials = discovery, run, Trials(discovery, run)
-        self.leader: Trial | None = None
-        """The best equations so far."""
+    def __init__(
+        self, frame: Frame, shortlist: Shortlist, run: Run, lead: Callable[[Frame, Trial], None]
+    ) -> None:
+        """It calls `lead` with the best equations so far."""
+        self.trials, self._shortlist, self._run = Trials(frame, run), shortlist, run
+        self._lead = lead
 
-    def select(self) -> Selected:
+    def select(self, proposals: Sequence[Hypothesis], earlier: Trial | None = None) -> Selected:
         """Raises FitError if the proposed equations cannot be solved."""
-        best, noise_suits = self._best_proposal()
-        for _ in range(_MOST_ROUNDS):
-            self._run.tracker.stage, self.leader = "adding and dropping terms", best
-            moved, rivals = self._move(best)
-            if moved:
-                best, noise_suits = moved, False
-            elif noise_suits:
-                return Selected(best, rivals, True)
-            else:
-                best, noise_suits = self._settled(best.equations, best), True
-        return Selected(best, self._move(best)[1], False)
-
-    def _best_proposal(self) -> tuple[Trial, bool]:
-        """And whether the noise and the step were chosen for it."""
-        self._run.tracker.stage = "proposing equations"
-        first, *others = propose(self._discovery, self._run.tracker.check)
-        trials = [self._settled(first)]
-        self.leader = trials[0]
-        trials += [self.trials.refit(equations, trials[0]) for equations in others]
-        best = min(trials, key=lambda trial: self._bic(trial.equations, trial.deviance, 1))
+        first = self._settled(proposals[0], earlier)
+        self._lead(self.trials.frame, first)
+        tried = [first, *(self._refit(Neighbour(each, 0), first) for each in proposals[1:])]
+        best = min(tried, key=lambda each: self.trials.frame.bic(each.hypothesis, each.deviance))
         if best.deviance == math.inf:
             raise FitError(
                 "the proposed equations diverge; lower discover.degree, forbid terms, or check "
                 "that every state is measured often enough to follow it"
             )
-        return best, best is trials[0]
+        noise_suits = best is first
+        for _ in range(_MOST_ROUNDS):
+            self._lead(self.trials.frame, best)
+            moved, rivals = self._move(best)
+            if moved:
+                # Beside a misfit that is now gone, the step's error would not have shown.
+                far = best.deviance - moved.deviance > _LEAP
+                best, noise_suits = self._fine_enough(moved, True) if far else moved, False
+            elif noise_suits:
+                return Selected(self, best, rivals, True)
+            else:
+                best, noise_suits = self._settled(best.hypothesis, best), True
+        return Selected(self, best, self._move(best)[1], False)
 
-    def _settled(self, equations: Equations, earlier: Trial | None = None) -> Trial:
-        """With their own model of the noise, at a step whose error no term could make up for."""
-        problem, trial = self._discovery.problem, self.trials.first(equations, earlier)
+    def _settled(self, tried: Hypothesis, earlier: Trial | None) -> Trial:
+        """With their own model of the noise and their own step."""
+        return self._fine_enough(self._with_its_noise(tried, earlier), may_stay=bool(earlier))
+
+    def _fine_enough(self, trial: Trial, may_stay: bool) -> Trial:
+        """At a step whose error no term could make up for, and none has made up for."""
+        problem = self.trials.frame.problem
         finest = max(problem.finest_step, problem.integrator.step / _FINEST)
         self._run.tracker.stage = "checking the step"
         while not problem.step_is_stated and trial.objective.integrator.finer().is_within(finest):
             coarse, trial = trial, self.trials.finer(trial)
-            if not coarse.deviance - trial.deviance > _STEP_MISFIT:
-                return coarse if earlier or trial.deviance == math.inf else trial
+            gain = coarse.deviance - trial.deviance
+            if trial.deviance == math.inf:
+                return coarse
+            if may_stay and self._shrinks(coarse, trial):
+                return trial
+            if not gain > _STEP_MISFIT:
+                return coarse if may_stay and not gain > _SLIGHT else trial
         return trial
 
-    def _move(self, best: Trial) -> tuple[Trial | None, list[Rival]]:
+    def _shrinks(self, coarse: Trial, fine: Trial) -> bool:
+        """Whether some term or effect falls with the step, as the solver's error does."""
+        names = [self.trials.names[key][""] for key in keys_of(fine.hypothesis)]
+        names += [f"{each.key}.{each.output}" for each in fine.hypothesis.effects]
+        before, after = coarse.values, fine.values
+        return any(abs(after[n]) < _SHRINKS * abs(before[n]) for n in names if n in before)
+
+    def _with_its_noise(self, tried: Hypothesis, earlier: Trial | None) -> Trial:
+        trial, frame = self.trials.first(tried, earlier), self.trials.frame
+        if trial.deviance == math.inf or not (noise := likelier_noise(trial)):
+            return trial
+        spec = frame.jobs.spec
+        spec = replace(spec, fit=replace(spec.fit, noise_by_output=noise))
+        trials = Trials(replace(frame, jobs=replace(frame.jobs, spec=spec)), self._run)
+        other = trials.first(trial.hypothesis, trial)
+        if deviance_of(other) > deviance_of(trial) - EVIDENCE:
+            return trial
+        self.trials = trials
+        return other
+
+    def _move(self, best: Trial) -> tuple[Trial | None, list[Neighbour]]:
         """Better equations if there are any, and the rivals of the present ones."""
+        frame, now = self.trials.frame, best.hypothesis
         redundancy = best.objective.residuals(best.point).redundancy
-        present = self._bic(best.equations, best.deviance, redundancy)
+        present = frame.bic(now, best.deviance, redundancy)
 
-        def behind(equations: Equations, deviance: float) -> float:
-            return self._bic(equations, deviance, redundancy) - present
+        def behind(trial: Trial) -> float:
+            return frame.bic(trial.hypothesis, trial.deviance, redundancy) - present
 
-        rivals = [
-            Rival(state, equation, behind({**best.equations, state: equation}, deviance))
-            for each in best.equations
-            for state, equation, deviance in self.trials.neighbours(best, each)
-            if equation.form != best.equations[state].form
-        ]
-        rivals.sort(key=lambda rival: rival.delta_bic)
-        leaders = {each.state: each.equation for each in reversed(rivals) if each.delta_bic < 0}
-        if len(leaders) > 1:
-            trial = self.trials.refit({**best.equations, **leaders}, best)
-            if behind(trial.equations, trial.deviance) < rivals[0].delta_bic / 2:
+        self._run.tracker.stage = "adding and dropping terms"
+        rivals = neighbours(self.trials, best, self._shortlist, redundancy)
+        leaders = {
+            changed[0]: each.hypothesis.equations[changed[0]]
+            for each in reversed(rivals)
+            if each.delta_bic < 0
+            and each.hypothesis.effects == now.effects
+            and len(changed := each.hypothesis.changed_from(now)) == 1
+        }
+        # Through a state that is not measured, several equations can mend the same fault.
+        apart = not (frame.jobs.has_model or frame.jobs.parents)
+        if apart and len(leaders) > 1:
+            together = now._replace(equations={**now.equations, **leaders})
+            if behind(trial := self._refit(Neighbour(together, 0), best)) < rivals[0].delta_bic / 2:
                 return trial, rivals
-        for index, (state, equation, predicted) in enumerate(rivals[:_TRIED]):
-            if predicted < _NEAR:
-                trial = self.trials.refit({**best.equations, state: equation}, best)
-                rivals[index] = Rival(
-                    state, trial.equations[state], behind(trial.equations, trial.deviance)
-                )
-                if rivals[index].delta_bic < 0:
-                    return trial, rivals
-        return None, sorted(rivals, key=lambda rival: rival.delta_bic)
+        better, lead = None, 0.0
+        for index, rival in enumerate(rivals[:_TRIED]):
+            if rival.delta_bic < (lead if better else NEAR) and not (better and apart):
+                trial = self._refit(rival, best)
+                rivals[index] = Neighbour(trial.hypothesis, behind(trial))
+                if behind(trial) < lead:
+                    better, lead = trial, behind(trial)
+        return better, sorted(rivals, key=lambda rival: rival.delta_bic)
 
-    def _bic(self, equations: Equations, deviance: float, redundancy: float) -> float:
-        """Up to a constant. Correlated residuals repeat their evidence, so it is discounted."""
-        discovery = self._discovery
-        price, total = math.log(discovery.problem.measured_values), deviance / redundancy
-        for state, equation in equations.items():
-            total += sum(
-                price + discovery.libraries[state].rarity(t) for t in equation.coefficients
-            )
-            total += price * equation.free_order
-        return total
+    def _refit(self, rival: Neighbour, like: Trial) -> Trial:
+        self._run.tracker.stage = f"trying {rival.hypothesis.change_from(like.hypothesis)}"
+        return self.trials.refit(rival.hypothesis, like, rival.values)
+
+
+def deviance_of(trial: Trial) -> float:
+    """Of the measurements themselves, so that it compares between models of the noise."""
+    found = trial.objective.log_likelihood(trial.point)
+    return -2 * found[0] if found else trial.deviance

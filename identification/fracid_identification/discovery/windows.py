@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from fracid_identification.arrays import Flags, Floats
@@ -23,6 +24,7 @@ _WINDOWS, _INDEPENDENT = 8, 3
 """In the width of one bump."""
 _DAMPING = 8.0
 """The transform is Laplace's, so that the memory has faded by so many e-folds when it wraps."""
+_FADING_POWERS = (0.6, 1.0, 1.8)
 _LONGEST_GAP = 0.25
 """Of that width: a straight line bridges no more."""
 _LEAST_GAP = 1.5
@@ -32,26 +34,38 @@ _LEAST_GAP = 1.5
 class Windows:
     """The places of the bump along one record, whose series are given at even `times`."""
 
-    def __init__(self, record: Record, times: Floats, timescale: float) -> None:
+    def __init__(
+        self, record: Record, times: Floats, timescale: float, derived: bool = False
+    ) -> None:
+        """Some series may be `derived` from the samples, which spoils their ends."""
         spacing = float(times[1] - times[0])
         width = min(_WIDTH * timescale / spacing, len(times) / _LEAST_WIDTHS)
         reach = max(_LEAST_REACH, round(width / 2))
         stride = max(1, 2 * reach // _WINDOWS)
         ends = np.arange(2 * reach, len(times), stride)
+        if derived and len(ends) > 4 * _WINDOWS:
+            ends = ends[_WINDOWS // 2 : -_WINDOWS // 4]
         self._ends = ends[_are_measured(record, times[ends - 2 * reach], times[ends])]
         self.independent = len(self._ends) * stride / (2 * reach) * _INDEPENDENT
         """How many unrelated averages they are worth."""
         bump = (1 - np.linspace(-1, 1, 2 * reach + 3)[1:-1] ** 2) ** _SMOOTHNESS
         self._length = fft.next_fast_len(2 * len(times), real=True)
         self._fading = np.exp(-_DAMPING * np.arange(len(times)) / self._length)
-        self._bump = self._transformed(bump / bump.sum())
+        self._weights, self._elapsed = bump / bump.sum(), times - times[0] + spacing
+        self._bump = self._transformed(self._weights)
         decay = _DAMPING / (self._length * spacing)
         self._rates = decay + 2j * np.pi * fft.rfftfreq(self._length, spacing)
 
     def averages(self, series: Iterable[Floats]) -> Floats:
         """By series and window."""
-        rows = [self._sampled(self._transformed(each)) for each in series]
-        return np.reshape(rows, (len(rows), len(self._ends)))
+        width = len(self._weights)
+        starts = self._ends - width + 1
+        rows = [sliding_window_view(each, width)[starts] @ self._weights for each in series]
+        return np.reshape(rows, (len(rows), len(starts)))
+
+    def memories(self) -> Floats:
+        """The averages of what a wrong first value adds to a derivative, over the usual orders."""
+        return self.averages(self._elapsed**-power for power in _FADING_POWERS)
 
     def derivatives(self, series: Floats, orders: Floats) -> Floats:
         """The averages of Caputo's, by order and window."""

@@ -41,16 +41,17 @@ def fit(problem: Problem, controls: Controls = Controls()) -> Result:
         return fit_separately(problem, controls, fit)
     run = Run(problem, controls)
     with run.pool:
-        return fit_in(run)
+        return fit_in(run)[0]
 
 
 # Candidates overflow all the time, and every stage takes infinity and NaN for an answer.
 @np.errstate(all="ignore")
-def fit_in(run: Run) -> Result:
-    """The same as the last part of a longer run, whose threads and checkpoints it shares."""
+def fit_in(run: Run) -> tuple[Result, tuple[Effect, ...]]:
+    """The same as a part of a longer run, with the effects of the instrument that it found."""
     run.tracker.names = tuple(run.problem.unknowns)
     try:
-        return _with_own_series(by_experiment(_fit(run), run.problem))
+        result, effects = _fit(run)
+        return _with_own_series(by_experiment(result, run.problem)), effects
     except Stopped:
         best = _best_so_far(run)
         raise Stopped(best and _with_own_series(by_experiment(best, run.problem))) from None
@@ -69,7 +70,7 @@ def _with_own_series(result: Result) -> Result:
     return replace(result, fitted=tuple(paths))
 
 
-def _fit(run: Run) -> Result:
+def _fit(run: Run) -> tuple[Result, tuple[Effect, ...]]:
     stated, amended, effects, hinted = examined = examine(run)
     adopt, other = run.problem.fit.instrument == "adopt", None
     if amended and effects:
@@ -86,7 +87,7 @@ def _fit(run: Run) -> Result:
         )
     run.tracker.stage = "done"
     run.tracker.report()
-    return replace(result, decisions=tuple(run.decisions))
+    return replace(result, decisions=tuple(run.decisions)), effects or ()
 
 
 def _checked(

@@ -238,9 +238,10 @@ class SolverOptions:
 
 @dataclass(frozen=True)
 class DiscoverOptions:
-    """The terms from which equations are sought, in place of a model."""
+    """The terms from which equations are sought, or those that the job's model lacks."""
 
     states: tuple[str, ...] = ()
+    """Those that are measured. A model has its own."""
     degree: Annotated[int, Bits(32)] = 3
     """The highest of the monomials in the states and inputs."""
     terms: tuple[str, ...] = ()
@@ -251,6 +252,10 @@ class DiscoverOptions:
     """By state: terms that its equation must have."""
     forbid: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """By state: terms that it must not have."""
+    hidden: tuple[str, ...] = ()
+    """States that are not measured."""
+    families: tuple[str, ...] = ()
+    """The kinds of candidate; none means the polynomials."""
 
 
 @dataclass(frozen=True)

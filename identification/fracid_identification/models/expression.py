@@ -118,6 +118,31 @@ def calls(
         starts[-term.arity :] = ends[:1]
 
 
+def summands(text: str) -> tuple[str, ...]:
+    """The terms of a text that parses, each with its minus if it has one."""
+    text = " ".join(text.translate(_TYPESET).split())
+    cuts, depth, after_a_value = [0], 0, False
+    for token in _TOKEN.finditer(text):
+        depth += (token[0] == "(") - (token[0] == ")")
+        if not depth and token[0] in COMPARISONS:
+            return (f"({text})",)
+        if not depth and after_a_value and token[0] in ("+", "-"):
+            cuts.append(token.start())
+        after_a_value = bool(token.lastgroup) or token[0] == ")"
+    parts = (text[start:end].strip() for start, end in pairwise([*cuts, len(text)]))
+    return tuple(re.sub(r"^(?:\+|(-)) *", r"\1", part) for part in parts)
+
+
+def rewritten(text: str, meanings: Mapping[str, str]) -> str:
+    """With other text in the place of each of some names, unless that is called."""
+
+    def meaning(token: re.Match[str]) -> str:
+        called = text[token.end() :].lstrip().startswith("(")
+        return token[0] if called else meanings.get(token[0], token[0])
+
+    return _TOKEN.sub(meaning, text) if meanings else text
+
+
 def is_smooth(expression: Expression) -> bool:
     """Whether it has no kink and no jump."""
     return not any(isinstance(term, Apply) and term.operator in _NOT_SMOOTH for term in expression)

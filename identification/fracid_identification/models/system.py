@@ -1,7 +1,7 @@
 """A model as its author stated it, and the same with its expressions parsed."""
 
 from collections.abc import Collection, Iterator, Mapping, Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from fracid_identification.errors import InputError
@@ -134,12 +134,8 @@ def parse_system(
     ):
         given = "both" if model.template else "neither"
         raise InputError("model", f"give either a template or equations; this has {given}")
-    texts = {
-        "equations": model.equations or (template.equations if template else {}),
-        "transfer": {**(template.transfer if template else {}), **model.transfer},
-        "outputs": {**(template.outputs if template else {}), **model.outputs},
-        "definitions": model.definitions,
-    }
+    in_full = as_written(model)
+    texts = {k: getattr(in_full, k) for k in ("equations", "transfer", "outputs", "definitions")}
     names = None if defined is None else {*defined, *texts["equations"], *model.definitions}
     words = Vocabulary(names, check_tables(model.tables))
     parsed = {
@@ -171,6 +167,20 @@ def parse_system(
         written = with_definitions(expression, meanings, place, limits)
         transfers[name] = as_transfer(written, place, {*equations, *outputs})
     return System(equations, outputs, template, delays, words, meanings, transfers, circuit)
+
+
+def as_written(model: Model) -> Model:
+    """With its template's parts in their places."""
+    if not model.template:
+        return model
+    template = find_template(model.template)
+    return replace(
+        model,
+        equations=model.equations or template.equations,
+        outputs={**template.outputs, **model.outputs},
+        transfer={**template.transfer, **model.transfer},
+        circuit=model.circuit or template.circuit or None,
+    )
 
 
 def circuit_of(model: Model, limits: Limits = Limits()) -> circuits.Part | None:

@@ -57,6 +57,7 @@ WarningCode = Literal[
     "FIT_IN_DOUBT",
     "SPECTRUM_INCONSISTENT",
     "UNEVEN_NOISE",
+    "POLYNOMIAL_APPROXIMATION",
 ]
 
 
@@ -252,6 +253,25 @@ class Term:
 
 
 @dataclass(frozen=True)
+class AddedTerm:
+    """One that the stated model lacks."""
+
+    state: str
+    term: str
+    coefficient: float
+
+
+@dataclass(frozen=True)
+class NeedlessTerm:
+    """One of the stated model's that the record does not call for. It stays in the fit."""
+
+    state: str
+    term: str
+    delta_bic: float
+    """What leaving it out takes off the BIC."""
+
+
+@dataclass(frozen=True)
 class RunnerUp:
     """Other equations that a discovery tried."""
 
@@ -377,3 +397,11 @@ class Result:
     """Of the worst spectrum; None if none has enough frequencies."""
     time_constants: Mapping[str, Estimate] = field(default_factory=dict)
     """In seconds, of each capacitive element of a circuit with its resistor, by the element."""
+    stated_equations: Mapping[str, str] = field(default_factory=dict)
+    """From a discovery beside a model: that model's."""
+    added_terms: tuple[AddedTerm, ...] = ()
+    needless_terms: tuple[NeedlessTerm, ...] = ()
+    hidden_states: Mapping[str, str] = field(default_factory=dict)
+    """From a discovery: each with the state whose derivative it was defined to be."""
+    state_ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """From a discovery: the least and the greatest value at which each state was seen."""

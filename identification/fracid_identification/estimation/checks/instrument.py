@@ -1,7 +1,7 @@
 """Reports the effects of the instrument that were found, and the record without any."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -60,13 +60,9 @@ def add_instrument(fit: Fitted, result: Result) -> Result:
     result = replace(result, corrected=corrected)
     if not fit.effects:
         return replace(result, instrument_test=None if fit.effects is None else InstrumentTest())
-    found = tuple(
-        InstrumentEffect(e.output, e.key, _value(e, amended), e.gain - e.price, e.line)
-        for e in fit.effects
-    )
-    test = InstrumentTest(found, amended.estimates, adopted=fit.amended is None)
+    test = InstrumentTest(reported(fit.effects, amended), amended.estimates, fit.amended is None)
     result = replace(result, instrument_test=test)
-    seen = listed([_described(each, _value(each, amended)) for each in fit.effects])
+    seen = described(fit.effects, amended)
     if has_an_unlikely_gain(fit, amended):
         seen += (
             ". So large an error of gain can also hide wrong equations, so the system is not "
@@ -89,6 +85,18 @@ def add_instrument(fit: Fitted, result: Result) -> Result:
         'instrument = "adopt" under [fit], or add these lines to the job file:\n'
         + lines_to_paste(fit.effects),
     )
+
+
+def reported(effects: Sequence[Effect], amended: Result) -> tuple[InstrumentEffect, ...]:
+    """With their values in the fit that has them."""
+    return tuple(
+        InstrumentEffect(e.output, e.key, _value(e, amended), e.gain - e.price, e.line)
+        for e in effects
+    )
+
+
+def described(effects: Sequence[Effect], amended: Result) -> str:
+    return listed([_described(each, _value(each, amended)) for each in effects])
 
 
 def _consequence(result: Result, amended: Result) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fracid_identification.job.gaps import split_at_gaps
 from fracid_identification.job.problem import Problem
 from fracid_identification.job.resolve import resolve
-from fracid_identification.job.specification import Instrument, Range
+from fracid_identification.job.specification import Instrument, Range, Specification
 
 
 class Effect(NamedTuple):
@@ -42,14 +42,17 @@ class Effect(NamedTuple):
         return unknown.split(".")[:2] in ([part, self.output] for part in parts)
 
 
-def with_effects(problem: Problem, effects: Iterable[Effect]) -> Problem:
-    """Raises InputError if the job's limits or its method rule them out."""
-    instruments = dict(problem.stated.instrument)
+def stating(job: Specification, effects: Iterable[Effect]) -> Specification:
+    instruments = dict(job.instrument)
     for output, key, setting, *_ in effects:
         instruments[output] = replace(instruments.get(output, Instrument()), **{key: setting})
-    job = replace(problem.stated, instrument=dict(sorted(instruments.items())))
+    return replace(job, instrument=dict(sorted(instruments.items())))
+
+
+def with_effects(problem: Problem, effects: Iterable[Effect]) -> Problem:
+    """Raises InputError if the job's limits or its method rule them out."""
     amended = replace(
-        resolve(job, problem.limits),
+        resolve(stating(problem.stated, effects), problem.limits),
         integrator=problem.integrator,
         integrator_reason=problem.integrator_reason,
     )
