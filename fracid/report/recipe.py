@@ -39,6 +39,8 @@ def make_recipe(job: Specification, seed: int | None, most_bytes: int) -> Recipe
     names = [f"data-{number}.csv" for number in range(1, len(job.data) + 1)]
     document = as_keys(replace(job, search=replace(job.search, seed=seed)))
     del document["data"]
+    if job.discover and job.data:  # It knows them from its records, and a file from this key.
+        document["discover"]["inputs"] = tuple(job.data[0].inputs)
     options = {name: document.pop(name) for name in OPTION_SECTIONS}
     data = [_section(record, name) for record, name in zip(job.data, names, strict=True)]
     if job.data and all(each.frequency_unit for each in job.data):
@@ -50,7 +52,7 @@ def make_recipe(job: Specification, seed: int | None, most_bytes: int) -> Recipe
     if values * _LEAST_BYTES_PER_VALUE <= most_bytes and len(job.data) <= _MOST_FILES:
         files = {name: _csv(record) for record, name in zip(job.data, names, strict=True)}
     fits = sum(map(len, files.values())) <= most_bytes
-    return Recipe(tomlkit.dumps(_stated(document)), files if fits else {})
+    return Recipe(tomlkit.dumps(without_blanks(document)), files if fits else {})
 
 
 def settings_used(job: Specification) -> list[tuple[str, str]]:
@@ -64,7 +66,7 @@ def settings_used(job: Specification) -> list[tuple[str, str]]:
             .strip('"'),
         )
         for name in OPTION_SECTIONS
-        for key, value in _stated(as_keys(getattr(job, name))).items()
+        for key, value in without_blanks(as_keys(getattr(job, name))).items()
         if in_time or not (name == "solver" or key in (*_OF_TIME, "options"))
     ]
 
@@ -107,7 +109,7 @@ def as_keys(value: Any) -> Any:
         others = {k: entry for k, entry in vars(value).items() if k not in ("lower", "upper")}
         others["per_experiment"] = value.per_experiment or None
         others["prior"] = value.prior and inline_table(value.prior.stated)
-        return inline_table(_stated({"bounds": bounds, **others}))
+        return inline_table(without_blanks({"bounds": bounds, **others}))
     if is_dataclass(value):
         keys = (key.name for key in declarations(type(value)) if not key.holds_arrays)
         return {key: as_keys(getattr(value, key)) for key in keys}
@@ -124,13 +126,13 @@ def inline_table(entries: Mapping[str, Any]) -> object:
     return table
 
 
-def _stated(value: Any) -> Any:
+def without_blanks(value: Any) -> Any:
     """Without what was left out, for which TOML has no value."""
     if type(value) is list:
-        return [_stated(entry) for entry in value]
+        return [without_blanks(entry) for entry in value]
     if type(value) is not dict:
         return value
-    entries = {key: _stated(entry) for key, entry in value.items()}
+    entries = {key: without_blanks(entry) for key, entry in value.items()}
     return {key: entry for key, entry in entries.items() if entry not in (None, "", {}, ())}
 
 

@@ -9,21 +9,34 @@ from typing import Any
 import tomlkit
 
 from fracid.jobs.data_values import file_path
-from fracid.report.recipe import as_keys, inline_table
+from fracid.kinds.discovery.as_fit import shared_starts
+from fracid.report.recipe import as_keys, inline_table, without_blanks
 from fracid_identification.results.result import Result
 
 _HEADING = "# The equations that `fracid discover` found. Run this job with `fracid fit`.\n"
+_WRITTEN_OUT = ("template", "equations", "outputs")
 
 
 def found_job_file(tables: dict[str, Any], source: Path, target: Path, result: Result) -> str:
     """The text for `target`: the `tables` of the file `source`, with the equations of `result`."""
     document, found = deepcopy(tables), result.resolved
-    stated = {key: as_keys(getattr(found, key)) for key in ("parameters", "orders")}
-    for key in ("discover", "parameters", "orders"):
-        document.pop(key, None)
-    model = {"equations": dict(found.model.equations), **document.pop("model", {})}
     records = document.pop("data")
     records = [records] if isinstance(records, dict) else records
+    stated = {key: as_keys(getattr(found, key)) for key in ("parameters", "orders")}
+    for key in ("discover", "parameters", "orders", "instrument"):
+        document.pop(key, None)
+    for table in ("initial", "initial_slope"):
+        # A file may hold several experiments, so a start is its own only if every file has it.
+        own = set.intersection(*(set(record.get(table, ())) for record in records))
+        if starts := as_keys(shared_starts(found, table, [own] * len(found.data))):
+            stated[table] = {**document.pop(table, {}), **starts}
+    if found.instrument:
+        stated["instrument"] = without_blanks(as_keys(found.instrument))
+    if found.fit.noise_by_output and not isinstance(document.get("fit", {}).get("noise"), dict):
+        document.setdefault("fit", {})["noise_by_output"] = inline_table(found.fit.noise_by_output)
+    others = {k: v for k, v in document.pop("model", {}).items() if k not in _WRITTEN_OUT}
+    model = {"equations": dict(found.model.equations), **others}
+    model |= {"outputs": dict(found.model.outputs)} if found.model.outputs else {}
     # A fit refuses an input that its equations do not use, and a slope at order 1.
     for record in records:
         _keep(record, "inputs", found.data[0].inputs)

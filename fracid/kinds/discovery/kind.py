@@ -78,7 +78,7 @@ class Discover(JobKind):
     def require_equations(self) -> None:
         raise InputError(
             "discover",
-            "this job has yet to find its terms; run it with `fracid discover`, whose --write "
+            "this job lacks equations or terms; find them with `fracid discover`, whose --write "
             "saves a job that has them",
         )
 
@@ -126,10 +126,10 @@ class Discover(JobKind):
         return tables(result)
 
     def markup(self, result: Result) -> Markup:
-        from fracid.kinds.discovery.views import equation_rows, tables
+        from fracid.kinds.discovery.views import equation_rows, remarks, tables
 
-        own = {"equations": list(equation_rows(result)), "tables": tables(result)}
-        return Markup("discovery/findings.html", own)
+        own = {"equations": list(equation_rows(result)), "remarks": list(remarks(result))}
+        return Markup("discovery/findings.html", {**own, "tables": tables(result)})
 
 
 KIND = Discover()

@@ -144,9 +144,9 @@ def _doubtful(selected: Selected, redundancy: float) -> Iterator[tuple[str, int]
         quadratic = Quadratic(
             equations.information[0],
             equations.gradient[0],
+            np.ones(1),
             np.array([at]),
             np.array(staying, int),
-            np.ones(1),
         )
         price = (len(unknowns) - len(staying) + 1) * frame.order_price
         if quadratic.change([])[0] / redundancy < price + NEAR:

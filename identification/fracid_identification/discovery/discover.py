@@ -12,6 +12,7 @@ from fracid_identification.arrays import TINY
 from fracid_identification.discovery.approximation import APPROXIMATE, approximations
 from fracid_identification.discovery.candidates import Key
 from fracid_identification.discovery.completion import as_stated, fitted_frame, needless_terms
+from fracid_identification.discovery.equal_orders import equal_orders
 from fracid_identification.discovery.findings import (
     NOTHING_FOUND,
     faults,
@@ -90,7 +91,7 @@ class _Search:
         needless = tuple(needless_terms(selected)) if selected.frame.jobs.has_model else ()
         failed = _is_unexplained(result)
         # The verdict that nothing was found stays first.
-        doubts = approximations(selected, failed)
+        doubts = (*approximations(selected, failed), *equal_orders(selected))
         warnings = (*result.warnings[:failed], *doubts, *result.warnings[failed:])
         self._result = replace(result, needless_terms=needless, warnings=warnings)
         return self._result

@@ -15,6 +15,7 @@ from fracid_identification.estimation.checks.fitted import listed
 from fracid_identification.estimation.checks.instrument import described, reported
 from fracid_identification.models.expression import rewritten
 from fracid_identification.results.result import (
+    LOOK_FOR_TERMS,
     AddedTerm,
     FitWarning,
     InstrumentTest,
@@ -86,12 +87,13 @@ def with_findings(fit: Result, selected: Selected) -> Result:
         if np.isfinite(delta_bic)
     )
     warnings = list(_nothing_found(fit, selected)) or list(_uncertain(terms))
+    warnings += [replace(w, message=w.message.removesuffix(LOOK_FOR_TERMS)) for w in fit.warnings]
     fit = replace(
         fit,
         terms=terms,
         runners_up=runners_up,
         order_test=fit.order_test or _ordinary(selected),
-        warnings=(*warnings, *fit.warnings),
+        warnings=tuple(warnings),
         decisions=(*_decisions(selected), *fit.decisions),
     )
     return _with_effects(fit, selected) if best.effects else fit

@@ -12,6 +12,7 @@ from fracid_identification.discovery.candidates import STATED, Key, Library
 from fracid_identification.discovery.equations import Hypothesis
 from fracid_identification.discovery.jobs import Jobs, keys_of
 from fracid_identification.discovery.library import make_libraries
+from fracid_identification.estimation.likelihood.likelihood import STRONG_EVIDENCE
 from fracid_identification.job.problem import Problem
 from fracid_identification.job.specification import DiscoverOptions
 
@@ -80,14 +81,19 @@ class Frame:
             for term in library.candidates
             if isinstance(term.kind, int)
         )
-        return max([self.order_price + _EFFECT_RARITY, *dearest])
+        return max([self.order_price + _EFFECT_RARITY, *dearest]) + self._presumption
 
     def price(self, key: Key) -> float:
         state, term = key
         given = self.jobs.given.get(state, ())
         defines = len(given) == 1 and given[0] in self.jobs.states
         own = self.libraries[state].price(term, self.problem.measured_values)
-        return own + _IN_A_DEFINITION * defines
+        return own + self._presumption + _IN_A_DEFINITION * defines
+
+    @property
+    def _presumption(self) -> float:
+        """A stated model stands unless the evidence against it is strong."""
+        return STRONG_EVIDENCE * self.jobs.has_model
 
     def bic(self, hypothesis: Hypothesis, deviance: float, redundancy: float = 1.0) -> float:
         """Up to a constant. Correlated residuals repeat their evidence, so it is discounted."""

@@ -6,12 +6,14 @@ smooth effect of the instrument. A neighbour is a subset of those.
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from fracid_identification.arrays import Integers
 from fracid_identification.discovery.candidates import Candidate, is_canonical
 from fracid_identification.discovery.equations import MOST_TERMS, Equation, Hypothesis
 from fracid_identification.discovery.quadratic import Quadratic
@@ -30,7 +32,9 @@ _MOST_TOGETHER = 150
 """Candidates in one pass, whose time goes as their square. More are taken state by state."""
 _FAR = 60.0
 """In BIC. A neighbour further behind is left out, once there are enough for the runners-up."""
-_ENOUGH = 8
+_ENOUGH, _CHECKED = 8, 64
+_PRESSED = 4.0
+"""A deviance. Unknowns on their bounds are held if they would gain more beyond them."""
 _SMOOTH = ("gain", "offset", "lag", "skew")
 
 
@@ -77,41 +81,21 @@ class _Neighbourhood:
         self._frame, self._states, best = trials.frame, tuple(shortlist), trial.hypothesis
         equations = {**best.equations, **{s: self._whole(s, shortlist) for s in shortlist}}
         whole = Hypothesis(equations, (*best.effects, *self._offered()))
-        problem = None
-        with suppress(InputError):
+        try:
             problem = trials.problem(whole)
-        if problem is None:  # The job's method or its limits rule the effects out.
+        except InputError:  # The job's method or its limits rule the effects out.
             problem = trials.problem(whole := whole._replace(effects=best.effects))
-        probe = instrument.on_problem(trial.objective, problem)
-        self._space = space = probe.space
-        self._point = trials.point(probe, whole, trial.values)
+        self._probe = instrument.on_problem(trial.objective, problem)
+        self._point = trials.point(self._probe, whole, trial.values)
         self._columns = list(self._make_columns(whole))
         self._inner = {
             index: [trials.names[each.state, each.member][name] for name in each.member.inner]
             for index, each in enumerate(self._columns)
             if each.present and isinstance(each.member, Candidate) and each.member.is_of_a_family
         }
-        own = [each.name for each in self._columns] + [n for e in self._inner.values() for n in e]
-        # Held sizes would pin the scale of a hidden state, which the record leaves open.
-        sizes = list(map(size_of, self._frame.jobs.states)) if self._frame.jobs.has_model else []
-        held = dict(zip(space.names, space.at_bounds(self._point), strict=True))
-        staying = [*trial.objective.problem.unknowns, *sizes]
-        others = [name for name in staying if name not in own and not held.get(name, True)]
-        self._own, self._moved = own, np.array([space.names.index(n) for n in own + others], int)
-        equations_ = trials.quadratic(probe, self._point, self._moved)
-        offsets = np.zeros(len(own))
-        offsets[: len(self._columns)] = [
-            self._point[at] - each.absent
-            for at, each in zip(self._moved, self._columns, strict=False)
-        ]
-        places = np.arange(len(self._moved))
-        self._quadratic = Quadratic(
-            equations_.information[0],
-            equations_.gradient[0],
-            places[: len(own)],
-            places[len(own) :],
-            offsets,
-        )
+        self._own = [each.name for each in self._columns]
+        self._own += [name for names in self._inner.values() for name in names]
+        self._moved, self._quadratic = self._expanded()
         self._present = [index for index, each in enumerate(self._columns) if each.present]
         self._absent = [
             index
@@ -119,7 +103,38 @@ class _Neighbourhood:
             if not each.present and self._quadratic.usable[index]
         ]
 
-    def neighbours(self) -> Iterator[Neighbour]:
+    def neighbours(self) -> list[Neighbour]:
+        """A move along a flat valley, as to a hidden state of no size, must not lose the record."""
+        quadratic, space, found = self._quadratic, self._probe.space, list(self._predicted())
+        flat = {index for index in self._absent if quadratic.restates(index, self._present)}
+        doubted = [at for at, (kept, _) in enumerate(found) if flat.intersection(kept)][:_CHECKED]
+        lost = set[int]()
+        if doubted:
+            points = np.array([space.point_at(found[at][1].values or {}) for at in doubted])
+            excess = self._trials.deviances(self._probe, points) - self._trial.deviance
+            lost = set(compress(doubted, ~(excess < self._probe.counts.sum())))
+        return [each for at, (_, each) in enumerate(found) if at not in lost]
+
+    def _expanded(self) -> tuple[Integers, Quadratic]:
+        """The coordinates of the quadratic model, and that model."""
+        space, jobs, own = self._probe.space, self._frame.jobs, self._own
+        # Held sizes would pin the scale of a hidden state, which the record leaves open.
+        sizes = [size_of(state) for state in jobs.states if jobs.has_model]
+        staying = [n for n in (*self._trial.objective.problem.unknowns, *sizes) if n not in own]
+        moved = np.array([space.names.index(n) for n in (*own, *staying) if n in space.names], int)
+        equations = self._trials.quadratic(self._probe, self._point, moved)
+        offsets = np.zeros(len(own))
+        for index, each in enumerate(self._columns):
+            offsets[index] = self._point[moved[index]] - each.absent
+        columns, others = np.split(np.arange(len(moved)), [len(own)])
+        model = partial(
+            Quadratic, equations.information[0], equations.gradient[0], offsets, columns
+        )
+        free, held = model(others), model(others[~space.at_bounds(self._point)[moved[others]]])
+        return moved, held if free.unsettled > held.unsettled + _PRESSED else free
+
+    def _predicted(self) -> Iterator[tuple[Columns, Neighbour]]:
+        """Best first."""
         prices = [max(each.price, 0) for each in self._columns]
         now, scored = self._quadratic.change(self._with_inner(self._present))[0], []
         for kept in sorted(set(self._subsets()) - {tuple(self._present)}):
@@ -127,22 +142,22 @@ class _Neighbourhood:
             price = sum(prices[i] for i in kept) - sum(prices[i] for i in self._present)
             if math.isfinite(change):
                 scored.append(((change - now) / self._redundancy + price, kept, step))
-        count, space = 0, self._space
+        count, space = 0, self._probe.space
         for behind, kept, step in sorted(scored, key=lambda each: each[0]):
             if behind > _FAR and count >= _ENOUGH:
                 break
             point = self._point.copy()
-            point[self._moved] += step
+            point[self._moved] += step * (self._moved < space.estimated)
             bounded = point.clip(space.lower, space.upper)
             values = dict(zip(space.names, space.values(bounded).tolist(), strict=True))
-            new = [self._moved[index] for index in kept if index not in self._present]
-            within = (point == bounded)[new]
+            new = [index for index in kept if index not in self._present]
+            within = (point == bounded)[self._moved[new]]
             # Of a chain's orders, one may stay on its bound.
-            orders = all(self._columns[i].member is None for i in kept if i not in self._present)
+            orders = all(self._columns[index].member is None for index in new)
             possible = within.all() or (orders and within.any())
             if possible and (tried := self._hypothesis([self._columns[i] for i in kept], values)):
                 count += 1
-                yield Neighbour(tried, behind, values)
+                yield kept, Neighbour(tried, behind, values)
 
     def _subsets(self) -> Iterator[Columns]:
         """The best of each state's own, and exchanges between the states and the instrument."""

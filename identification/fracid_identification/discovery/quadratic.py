@@ -11,6 +11,8 @@ _RIDGE = 1e-13
 """Above the error of the finite differences, squared. It parts columns that say the same."""
 _OWN_SHARE = 1e-8
 """Of a column's information. With less left, the unknowns that always stay can undo it."""
+_FLAT = 1e-6
+"""Likewise, beside the columns that are present too."""
 
 
 class Quadratic:
@@ -20,9 +22,9 @@ class Quadratic:
         self,
         information: Floats,
         gradient: Floats,
+        offsets: Floats,
         own: Integers,
         others: Integers,
-        offsets: Floats,
     ) -> None:
         """A column is left out by taking its offset off it."""
         self._norms = norms = np.sqrt(np.diag(information)) + TINY
@@ -33,6 +35,8 @@ class Quadratic:
         self._settle = -inverse @ gradient[others]
         self._gram = information[np.ix_(own, own)] + information[np.ix_(own, others)] @ self._follow
         self._slopes = gradient[own] + gradient[others] @ self._follow
+        self.unsettled = float(-gradient[others] @ self._settle)
+        """The deviance that the others alone would take off."""
         self.usable = np.diag(self._gram) > _OWN_SHARE
 
     def change(self, kept: Sequence[int]) -> tuple[float, Floats]:
@@ -49,6 +53,10 @@ class Quadratic:
         weights = gram[np.ix_(own, rest)] @ self._inverse(rest)
         reduced = gram[np.ix_(own, own)] - weights @ gram[np.ix_(rest, own)]
         return reduced, cross[own] - weights @ cross[rest]
+
+    def restates(self, column: int, present: Sequence[int]) -> bool:
+        """Whether those that are present can undo it, along a flat valley."""
+        return bool(self.regression([column], present)[0][0, 0] < _FLAT)
 
     def exchanges(
         self, present: Sequence[int], added: int, prices: Floats, margin: float

@@ -99,8 +99,7 @@ class Trials:
             ]
         # A filter that trusts a wrong start loses the record.
         points = np.unique([*starts, *map(objective.predictor.relaxed, starts)], axis=0)
-        deviances = objective.normal_equations(points, np.empty(0, np.int64)).deviance
-        return self._fit(objective, tried, points[deviances.argmin()])
+        return self._fit(objective, tried, points[self.deviances(objective, points).argmin()])
 
     def finer(self, trial: Trial) -> Trial:
         return self._fit(trial.objective.finer(), trial.hypothesis, trial.point)
@@ -150,6 +149,13 @@ class Trials:
             return objective.normal_equations(point[None], columns)._asdict()
 
         return NormalEquations(**self.run.journal.run(stage))
+
+    def deviances(self, objective: Objective, points: Floats) -> Floats:
+        def stage(*_: object) -> Arrays:
+            self.run.tracker.evaluations += len(points)
+            return {"deviance": objective.normal_equations(points, np.empty(0, np.int64)).deviance}
+
+        return self.run.journal.run(stage)["deviance"]
 
     def _kept(self, like: Trial, tried: Hypothesis) -> Values:
         """The trial's own values, with nothing yet of any new term."""

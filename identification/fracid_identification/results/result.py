@@ -59,6 +59,8 @@ WarningCode = Literal[
     "UNEVEN_NOISE",
     "POLYNOMIAL_APPROXIMATION",
 ]
+LOOK_FOR_TERMS = " `fracid discover` on this job looks for the terms that the model lacks."
+"""The end of a MODEL_MISMATCH that a discovery could mend."""
 
 
 @dataclass(frozen=True)

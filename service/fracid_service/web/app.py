@@ -78,6 +78,7 @@ def make_app(site: Site) -> ASGIApp:
         route("POST /analyze", analysis_form.posted_form, records, most_bytes=_TYPED_FORM_BYTES),
         route("GET /jobs/{id}", job_pages.job_page),
         route("POST /jobs/{id}/cancel", job_pages.cancel),
+        route("POST /jobs/{id}/complete", job_pages.complete, records),
         route("POST /jobs/{id}/delete", job_pages.delete, records),
         route("GET /jobs/{id}/report.html", downloads.report, records),
         route("GET /jobs/{id}/result.json", downloads.result),

@@ -9,8 +9,9 @@ import numpy as np
 from fracid_identification.arrays import Floats
 from fracid_identification.estimation.checks.estimates import differs_from_one
 from fracid_identification.estimation.checks.fitted import MOST_CLAUSES, Fitted, warned
+from fracid_identification.job.problem import Problem
 from fracid_identification.job.scales import noise_estimates
-from fracid_identification.results.result import Misfit, Result
+from fracid_identification.results.result import LOOK_FOR_TERMS, Misfit, Result
 
 _GROSS = 0.2
 """A share of the record's spread."""
@@ -25,6 +26,7 @@ def add_misfit(fit: Fitted, result: Result) -> Result:
     share = f"{100 * size:.2g}%" if size < 0.995 else "more than all"
     share = "under 0.1%" if size < 0.001 else share
     extent = f"Beyond the noise, its {errors} error is {share} of the record's spread. "
+    advice = LOOK_FOR_TERMS * _may_lack_terms(fit.problem)
     known = size if math.isfinite(size) else None
     failed = any(each.code == "POOR_FORECAST" for each in result.warnings)
     failed |= not fit.objective.predictor.is_likelihood
@@ -34,7 +36,7 @@ def add_misfit(fit: Fitted, result: Result) -> Result:
             "MODEL_MISMATCH",
             f"The fitted model is wrong for this record: {seen}. {extent}Do not trust the "
             "estimates or their intervals. Check the equations and the columns; if they are right, "
-            "the search ended on a false minimum, so narrow the bounds or give guesses.",
+            "the search ended on a false minimum, so narrow the bounds or give guesses." + advice,
         )
     factors = _factors(fit)
     result, widening = widened(fit, result, factors.tolist()), float(factors.max())
@@ -44,8 +46,13 @@ def add_misfit(fit: Fitted, result: Result) -> Result:
         "MODEL_MISMATCH",
         f"The model is slightly wrong for this record: {seen}. {extent}The standard errors "
         f"{allowance} allow for that. The estimates are those that suit this model best, and "
-        "may differ from the values that a fuller one would give.",
+        "may differ from the values that a fuller one would give." + advice,
     )
+
+
+def _may_lack_terms(problem: Problem) -> bool:
+    """Whether a discovery could take its model."""
+    return bool(problem.system.states and not (problem.in_blocks or problem.system.transfers))
 
 
 def _size(fit: Fitted, result: Result) -> float:

@@ -6,16 +6,16 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
-from fracid.jobs import values
 from fracid.jobs.data_keys import SERIES_KEYS
 from fracid.tables.names import without_unit
-from fracid_identification.job.specification import DiscoverOptions, Model, Specification
+from fracid_identification.job.specification import Model, Specification
 from fracid_identification.models.expression import check_name
 from fracid_service.web.form import quantities
 from fracid_service.web.form.earlier_data import series_of
-from fracid_service.web.form.fields import Form, whole_number
+from fracid_service.web.form.fields import Form
+from fracid_service.web.form.library import has_model, library_entries, read_library
 from fracid_service.web.form.matching import UNUSED, Row, assign, require_output
-from fracid_service.web.form.model import as_lines, assignments, read_parts
+from fracid_service.web.form.model import read_parts
 from fracid_service.web.form.panel import Panel, Steps
 from fracid_service.web.form.source import Column, Matches, key_of
 
@@ -37,7 +37,9 @@ class DiscoveryPanel(Panel):
 
     def read_job(self, steps: Steps) -> None:
         form, earlier = steps.form, steps.kept.discover
-        library = _read_library(form)
+        hidden = form.add("discover.hidden", "States that were not measured", hint="none, or y, z")
+        library, inner = read_library(form)
+        library = replace(library, hidden=form.read(hidden, _names) or ())
         if not steps.source:
             return
         steps.columns, steps.matches = _name_columns(form, steps.source.preview.columns)
@@ -49,12 +51,14 @@ class DiscoveryPanel(Panel):
         first = steps.earlier.discover.states if steps.earlier.discover else ()
         named = steps.matches["outputs"]
         states = tuple(name for name in dict.fromkeys([*first, *named]) if name in named)
-        steps.paths = {f"{key}.{state}" for key in ("initial", "initial_slope") for state in states}
+        every = (*states, *library.hidden)
+        steps.paths = {f"{key}.{state}" for key in ("initial", "initial_slope") for state in every}
         if orders is not None:
             orders = quantities.with_knowledge(orders, earlier.orders if earlier else None)
             tables: dict[str, Any] = {
                 key: getattr(steps.kept, key) for key in quantities.TABLES if earlier
             }
+            tables["parameters"] = {**tables.get("parameters", {}), **inner}
             library = replace(library, states=states, orders=orders)
             steps.spec = replace(steps.spec, discover=library, **tables)
 
@@ -66,50 +70,16 @@ class DiscoveryPanel(Panel):
             f"use.{key_of(header)}": role if role in _ROLES else ""
             for header, (role, _) in series_of(spec.data).items()
         }
-        if not (library := spec.discover):
+        if not (library := spec.discover) or has_model(spec):
             return uses
-        stated = {
-            "kind": "discover",
-            "discover.degree": str(library.degree),
-            "discover.terms": "\n".join(" ".join(term.split()) for term in library.terms),
-        }
-        for key, table in (("require", library.require), ("forbid", library.forbid)):
-            joined = {state: "; ".join(terms) for state, terms in table.items()}
-            stated[f"discover.{key}"] = as_lines(joined, "{}: {}".format)
-        orders = quantities.quantity_entries({"discover.orders": library.orders})
-        return uses | {name: text for name, text in stated.items() if text} | orders
+        stated = {"kind": "discover", **library_entries(spec)}
+        stated |= {"discover.hidden": ", ".join(library.hidden)} if library.hidden else {}
+        return uses | stated | quantities.quantity_entries({"discover.orders": library.orders})
 
     def unshown(self, spec: Specification) -> Iterator[str]:
         assert spec.discover
         yield from quantities.by_path(spec)
         yield from quantities.unshown_keys({"discover.orders": spec.discover.orders})
-
-
-def _read_library(form: Form) -> DiscoverOptions:
-    """As yet without its states and their orders."""
-    degree = form.add("discover.degree", "Highest degree of a term", str(DiscoverOptions.degree))
-    terms = form.add("discover.terms", "More candidate terms", hint="sin(x)\nabs(y)")
-    require = form.add("discover.require", "Terms that must be there", hint="x: y; x*z")
-    forbid = form.add("discover.forbid", "Terms that must not", hint="y: 1; x^2")
-    form.alias("discover", degree.name)
-    highest = form.read(degree, whole_number, "give a degree, such as 3") or 0
-    with form.checking():
-        highest = values.whole_number(bits=32)(highest, degree.name)
-    return DiscoverOptions(
-        degree=highest,
-        terms=form.read(terms, _terms) or (),
-        require=form.read(require, _terms_by_state) or {},
-        forbid=form.read(forbid, _terms_by_state) or {},
-    )
-
-
-def _terms(text: str) -> tuple[str, ...]:
-    return tuple(term.strip() for term in re.split(r"[;\r\n]", text) if term.strip())
-
-
-def _terms_by_state(text: str) -> dict[str, tuple[str, ...]]:
-    lines = assignments(text, example="state: term; term", sign=":")
-    return {state: _terms(terms) for state, terms in lines.items()}
 
 
 def _name_columns(form: Form, columns: Sequence[Column]) -> tuple[list[Row], Matches]:
@@ -133,6 +103,10 @@ def _name_columns(form: Form, columns: Sequence[Column]) -> tuple[list[Row], Mat
 def _name_for(column: Column) -> str:
     name = re.sub(r"\W+", "_", without_unit(column.header)).strip("_")
     return name or f"x{column.reference}"
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(map(_name, text.replace(",", " ").split()))
 
 
 def _name(text: str) -> str:

@@ -15,6 +15,7 @@ from fracid_service.web.form.earlier_data import EarlierData
 from fracid_service.web.form.fields import Form
 from fracid_service.web.form.fitting import FitPanel
 from fracid_service.web.form.instrument import instrument_entries, with_instrument
+from fracid_service.web.form.library import has_model
 from fracid_service.web.form.panel import Steps
 from fracid_service.web.form.source import Source
 from fracid_service.web.form.spectrum import SPECTRUM, SpectrumPanel, is_of_spectra
@@ -84,7 +85,7 @@ def entries_of(spec: Specification) -> dict[str, str]:
 
 def _unshown(spec: Specification) -> Iterator[str]:
     yield from (f"model.tables.{name}" for name in spec.model.tables)
-    own = kind_of(spec).section
+    own = "" if has_model(spec) else kind_of(spec).section
     panel = next((panel for panel in _PANELS if panel.section == own), _PANELS[0])
     yield from (_PANELS[-1] if is_of_spectra(spec) else panel).unshown(spec)
     yield from (f"{section}.{key}" for section, key, _ in options.unshown_options(spec))

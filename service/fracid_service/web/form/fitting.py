@@ -7,11 +7,12 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from fracid_identification.job.specification import Model, Specification
+from fracid_identification.job.specification import Model, Quantity, Specification
 from fracid_identification.models.catalogue import TEMPLATES
 from fracid_identification.models.system import parse_system
 from fracid_service.web.form import matching, quantities
 from fracid_service.web.form.fields import Form
+from fracid_service.web.form.library import has_model, library_entries, read_library
 from fracid_service.web.form.model import as_lines, assignments, read_parts
 from fracid_service.web.form.panel import Panel, Steps
 
@@ -20,6 +21,7 @@ TEMPLATE_CHOICES = {"": "choose one"} | {
     for name, template in sorted(TEMPLATES.items())
     if template.equations
 }
+_COMPLETE = "complete"
 _DERIVATIVE = re.compile(r"(?:D(?:\^q)?\s+)?(\w+)|(\w+)['\N{PRIME}\u2019]|d(\w+)\s*/\s*dt")
 read_equations = partial(assignments, left=_DERIVATIVE, example="x' = -k*x")
 
@@ -47,7 +49,10 @@ class FitPanel(Panel):
         return None
 
     def read_job(self, steps: Steps) -> None:
-        form, source = steps.form, steps.source
+        form, source, inner = steps.form, steps.source, dict[str, Quantity]()
+        if form.add(_COMPLETE, "Look for terms that the model lacks").value:
+            library, inner = read_library(form)
+            steps.spec = replace(steps.spec, discover=library)
         system = parse_system(steps.spec.model, steps.limits, steps.earlier.defined)
         if not source:
             return
@@ -61,6 +66,9 @@ class FitPanel(Panel):
             }
             for table, stated in found.stated.items()
         }
+        kept = steps.kept.parameters
+        inner = {n: quantities.with_knowledge(q, kept.get(n)) for n, q in inner.items()}
+        tables["parameters"] = {**inner, **tables["parameters"]}
         steps.spec = replace(steps.spec, **tables)
 
     def subject(self, model: Model) -> str:
@@ -75,6 +83,8 @@ class FitPanel(Panel):
             "model.outputs": as_lines(model.outputs, "{} = {}".format),
             "model.definitions": as_lines(model.definitions, "{} = {}".format),
         }
+        if spec.discover and has_model(spec):
+            stated |= {_COMPLETE: "on", **library_entries(spec)}
         return {
             **{name: text for name, text in stated.items() if text},
             **matching.column_entries(spec),
