@@ -303,7 +303,7 @@ class Result(_message.Message):
 
     @_builtins.property
     def added_terms(self) -> _containers.RepeatedCompositeFieldContainer[Global___AddedTerm]:
-        """The terms that it lacks."""
+        """The terms that it lacks: those furthest from 0, in standard errors, first."""
 
     @_builtins.property
     def needless_terms(self) -> _containers.RepeatedCompositeFieldContainer[Global___NeedlessTerm]:

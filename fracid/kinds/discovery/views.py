@@ -43,10 +43,12 @@ def remarks(result: Result) -> Iterator[str]:
 
 def _of_the_model(result: Result) -> Iterator[str]:
     codes = {each.code for each in result.warnings}
+    wrong = codes & {"NO_EQUATIONS_FOUND", "MODEL_MISMATCH"}
     if added := [f"{each.term} in the equation of {each.state}" for each in result.added_terms]:
-        sure = not codes & {"NO_EQUATIONS_FOUND", "TERMS_UNCERTAIN"}
-        yield f"The stated model {'lacks' if sure else 'may lack'} {_listed(added)}."
-    elif "NO_EQUATIONS_FOUND" in codes:
+        verb = "may lack" if wrong or "TERMS_UNCERTAIN" in codes else "lacks"
+        rest = " Even so it does not fit the record exactly." * bool(wrong)
+        yield f"The stated model {verb} {_listed(added)}.{rest}"
+    elif wrong:
         yield "No term in the library mends the stated model."
     elif result.runners_up:  # It was not stopped before they were tried.
         yield "No term in the library is missing from the stated model."

@@ -24,7 +24,7 @@ from fracid_identification.discovery.hidden import hidden_frames
 from fracid_identification.discovery.jobs import keys_of
 from fracid_identification.discovery.regression import Proposals, propose
 from fracid_identification.discovery.resolve import Discovery, resolve_discovery
-from fracid_identification.discovery.stepwise import Selected, Stepwise, deviance_of
+from fracid_identification.discovery.stepwise import Selected, Stepwise
 from fracid_identification.discovery.trials import Trial
 from fracid_identification.errors import FitError, InputError
 from fracid_identification.estimation.checks.warnings import STOPPED
@@ -80,13 +80,14 @@ class _Search:
 
     def finish(self, selected: Selected) -> Result:
         result, effects = self._fit(selected)
-        if effects:  # Some terms may have stood in for them.
-            best = selected.best.hypothesis
+        if effects and result.instrument_test:
+            estimates = result.instrument_test.estimates.items()
+            kept = {*selected.frame.jobs.shared_unknowns}
+            values = {name: each.value for name, each in estimates if "." in name or name in kept}
             self._run.tracker.forget_best(())
             with suppress(FitError):
-                amended = best._replace(effects=(*best.effects, *effects))
-                again = selected.stepwise.select([amended], selected.best)
-                if again.best.hypothesis.form != best.form:
+                again = selected.stepwise.with_effects(selected.best, effects, values)
+                if again.best.hypothesis.form != selected.best.hypothesis.form:
                     selected, result = again, self._fit(again)[0]
         needless = tuple(needless_terms(selected)) if selected.frame.jobs.has_model else ()
         failed = _is_unexplained(result)
@@ -118,7 +119,7 @@ class _Search:
                 continue
             try:
                 selected = self._select_in(frame, proposals)
-                bic = frame.bic(selected.best.hypothesis, deviance_of(selected.best))
+                bic = frame.bic(selected.best.hypothesis, selected.best.whole_deviance)
                 found.append((bic + _TIE * place, selected))
             except FitError as error:
                 failure = error

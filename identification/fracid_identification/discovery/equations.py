@@ -1,5 +1,6 @@
 """Sparse equations, with their coefficients and orders."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,6 +8,8 @@ from typing import NamedTuple
 from fracid_identification.discovery.candidates import Candidate, Shape
 from fracid_identification.estimation.instrument.effects import Effect
 
+_NEGATIVE = re.compile(r"^(-?)\(-([0-9.]+(?:e[+-][0-9]+)?)\)(?=$|/|\*(?!\*))")
+"""A term's first factor, if that is a negative number in brackets."""
 MOST_TERMS = 10
 """Besides the required ones. An equation that needs more is an approximation, not a law."""
 
@@ -65,8 +68,12 @@ def _difference(new: Sequence[str], old: Sequence[str]) -> list[str]:
 
 
 def added_up(terms: Iterable[str]) -> str:
-    first, *rest = [*terms] or ["0"]
+    first, *rest = [_NEGATIVE.sub(_signed, term) for term in terms] or ["0"]
     return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in rest)
+
+
+def _signed(factor: re.Match[str]) -> str:
+    return factor[2] if factor[1] else f"-{factor[2]}"
 
 
 def in_figures(numbers: Mapping[str, float]) -> dict[str, str]:

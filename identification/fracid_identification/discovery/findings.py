@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fracid_identification.discovery.candidates import Key
 from fracid_identification.discovery.equations import MOST_TERMS, Equation, Hypothesis
 from fracid_identification.discovery.frame import Frame
 from fracid_identification.discovery.jobs import Names, keys_of
@@ -42,9 +43,14 @@ def with_equations(fit: Result, frame: Frame, best: Hypothesis) -> Result:
         shapes = {t: {n: values[own[t][n]] for n in t.inner} for t in equation.shapes}
         fitted = replace(equation, coefficients={t: values[own[t][""]] for t in own}, shapes=shapes)
         written[state] = jobs.written(state, fitted, _model_numbers(fit, frame))
+
+    def surety(key: Key) -> float:
+        estimate = fit.estimates[names[key][""]]
+        return abs(estimate.value) / (estimate.std_error or math.inf)
+
     added = (
-        AddedTerm(state, rewritten(term.text, own), values[own[""]])
-        for (state, term), own in names.items()
+        AddedTerm(key[0], rewritten(key[1].text, names[key]), values[names[key][""]])
+        for key in sorted(names, key=surety, reverse=True)
     )
     return replace(
         fit,
@@ -152,6 +158,10 @@ def _with_effects(fit: Result, selected: Selected) -> Result:
         "explain it better than further terms would, so the equations were found and fitted with "
         'them. If the instrument cannot have them, set instrument = "off" under [fit].'
     )
+    if any(each.code == NOTHING_FOUND for each in fit.warnings):
+        message += (
+            " The equations fail even so, and the effects may only stand in for what they lack."
+        )
     return replace(fit, warnings=(*fit.warnings, FitWarning("INSTRUMENT_EFFECT", message)))
 
 
@@ -213,7 +223,9 @@ def faults(selected: Selected) -> Iterator[str]:
 
 def _nothing_found(fit: Result, selected: Selected) -> Iterator[FitWarning]:
     codes, reasons = {warning.code for warning in fit.warnings}, list(faults(selected))
-    if "MODEL_MISMATCH" in codes:
+    # A stated model may be mended without becoming exact.
+    slight = selected.frame.jobs.has_model and fit.misfit and not fit.misfit.gross
+    if "MODEL_MISMATCH" in codes and not slight:
         reasons.append("the best equations are wrong for it")
     if "POOR_FORECAST" in codes:
         reasons.append("the best equations do not predict it")

@@ -11,14 +11,15 @@ from fracid_identification.discovery.jobs import keys_of
 from fracid_identification.discovery.neighbours import Neighbour, neighbours
 from fracid_identification.discovery.noise import EVIDENCE, likelier_noise
 from fracid_identification.discovery.regression import Shortlist
-from fracid_identification.discovery.trials import Trial, Trials
+from fracid_identification.discovery.trials import Trial, Trials, Values
 from fracid_identification.errors import FitError
+from fracid_identification.estimation.instrument.effects import Effect
 from fracid_identification.estimation.running.run import Run
 
 _MOST_ROUNDS = 12
 """The right equations are a few moves from a proposal; wrong ones gain a little for ever."""
 _TRIED = 4
-"""The moves that are refitted in a round."""
+"""The moves that are refitted in a round; as many again, if they all fail and more are ahead."""
 NEAR = 6.0
 """In BIC. A move that the quadratic model puts further behind is not worth a refit."""
 _STEP_MISFIT = 30.0
@@ -27,6 +28,8 @@ _SLIGHT, _LEAP = 2.0, 100.0
 """Deviances: what the coarser step may cost and be kept, and a move after which it is checked."""
 _SHRINKS = 0.8
 """Halving the step takes a true coefficient nowhere near this share of itself."""
+_OF_THE_SAMPLES = ("limits", "resolution", "wrap")
+"""Effects that change the likelihood, and not just the model."""
 _FINEST = 16
 """Times finer than the first step."""
 
@@ -52,18 +55,29 @@ class Stepwise:
         self.trials, self._shortlist, self._run = Trials(frame, run), shortlist, run
         self._lead = lead
 
-    def select(self, proposals: Sequence[Hypothesis], earlier: Trial | None = None) -> Selected:
+    def select(self, proposals: Sequence[Hypothesis]) -> Selected:
         """Raises FitError if the proposed equations cannot be solved."""
-        first = self._settled(proposals[0], earlier)
+        first = self._settled(proposals[0], None)
         self._lead(self.trials.frame, first)
         tried = [first, *(self._refit(Neighbour(each, 0), first) for each in proposals[1:])]
         best = min(tried, key=lambda each: self.trials.frame.bic(each.hypothesis, each.deviance))
+        return self._improve(best, noise_suits=best is first)
+
+    def with_effects(self, best: Trial, effects: Sequence[Effect], values: Values) -> Selected:
+        """Go on with more effects, for which some terms may have stood in. Raises FitError."""
+        amended = best.hypothesis._replace(effects=(*best.hypothesis.effects, *effects))
+        if any(each.key in _OF_THE_SAMPLES or each.setting == "wander" for each in effects):
+            return self._improve(self._settled(amended, best), noise_suits=True)
+        return self._improve(
+            self._refit(Neighbour(amended, 0, best.values | {**values}), best), False
+        )
+
+    def _improve(self, best: Trial, noise_suits: bool) -> Selected:
         if best.deviance == math.inf:
             raise FitError(
                 "the proposed equations diverge; lower discover.degree, forbid terms, or check "
                 "that every state is measured often enough to follow it"
             )
-        noise_suits = best is first
         for _ in range(_MOST_ROUNDS):
             self._lead(self.trials.frame, best)
             moved, rivals = self._move(best)
@@ -74,12 +88,21 @@ class Stepwise:
             elif noise_suits:
                 return Selected(self, best, rivals, True)
             else:
-                best, noise_suits = self._settled(best.hypothesis, best), True
+                best, noise_suits = self._resettled(best), True
         return Selected(self, best, self._move(best)[1], False)
 
     def _settled(self, tried: Hypothesis, earlier: Trial | None) -> Trial:
         """With their own model of the noise and their own step."""
         return self._fine_enough(self._with_its_noise(tried, earlier), may_stay=bool(earlier))
+
+    def _resettled(self, best: Trial) -> Trial:
+        """A noise model that is chosen afresh may be simpler, but may also be a false minimum."""
+        trials, fresh = self.trials, self._settled(best.hypothesis, best)
+        spared = max(int(best.objective.fitted.sum() - fresh.objective.fitted.sum()), 0)
+        if fresh.whole_deviance < best.whole_deviance + EVIDENCE * (1 + spared):
+            return fresh
+        self.trials = trials
+        return self._fine_enough(best, may_stay=True)
 
     def _fine_enough(self, trial: Trial, may_stay: bool) -> Trial:
         """At a step whose error no term could make up for, and none has made up for."""
@@ -112,7 +135,7 @@ class Stepwise:
         spec = replace(spec, fit=replace(spec.fit, noise_by_output=noise))
         trials = Trials(replace(frame, jobs=replace(frame.jobs, spec=spec)), self._run)
         other = trials.first(trial.hypothesis, trial)
-        if deviance_of(other) > deviance_of(trial) - EVIDENCE:
+        if other.whole_deviance > trial.whole_deviance - EVIDENCE:
             return trial
         self.trials = trials
         return other
@@ -142,8 +165,10 @@ class Stepwise:
             if behind(trial := self._refit(Neighbour(together, 0), best)) < rivals[0].delta_bic / 2:
                 return trial, rivals
         better, lead = None, 0.0
-        for index, rival in enumerate(rivals[:_TRIED]):
-            if rival.delta_bic < (lead if better else NEAR) and not (better and apart):
+        for index, rival in enumerate(rivals[: 2 * _TRIED]):
+            if better and (apart or index >= _TRIED):
+                break
+            if rival.delta_bic < (lead if better or index >= _TRIED else NEAR):
                 trial = self._refit(rival, best)
                 rivals[index] = Neighbour(trial.hypothesis, behind(trial))
                 if behind(trial) < lead:
@@ -153,9 +178,3 @@ class Stepwise:
     def _refit(self, rival: Neighbour, like: Trial) -> Trial:
         self._run.tracker.stage = f"trying {rival.hypothesis.change_from(like.hypothesis)}"
         return self.trials.refit(rival.hypothesis, like, rival.values)
-
-
-def deviance_of(trial: Trial) -> float:
-    """Of the measurements themselves, so that it compares between models of the noise."""
-    found = trial.objective.log_likelihood(trial.point)
-    return -2 * found[0] if found else trial.deviance

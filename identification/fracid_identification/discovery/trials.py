@@ -23,6 +23,7 @@ from fracid_identification.estimation.optimization.continuation import work_up_f
 from fracid_identification.estimation.optimization.refinement import FEW_ITERATIONS, refine
 from fracid_identification.estimation.optimization.weighing import reweighted
 from fracid_identification.estimation.predictors.filter import Filter
+from fracid_identification.estimation.predictors.free_run import FreeRun
 from fracid_identification.estimation.running.journal import Arrays
 from fracid_identification.estimation.running.run import Run
 from fracid_identification.estimation.strategies.disturbances import fit_noise
@@ -34,6 +35,8 @@ from fracid_identification.job.resolve import resolve
 
 _TOLERANCE = 0.1
 """A deviance far below the price of a term."""
+_FAR_BETTER = 0.2
+"""A deviance for each value. A filter's noise has a floor, which a coarse record may lie below."""
 _LEAST_VARIANCE = 1e-24
 
 Values = Mapping[str, float]
@@ -51,6 +54,10 @@ class Trial(NamedTuple):
     def values(self) -> dict[str, float]:
         space = self.objective.space
         return dict(zip(space.names, space.values(self.point).tolist(), strict=True))
+
+    @property
+    def whole_deviance(self) -> float:
+        return whole_deviance(self.objective, self.point)
 
 
 class Trials:
@@ -74,14 +81,21 @@ class Trials:
             base.integrator.adaptive or self.frame.free_running
         )
         method = METHODS[objective_name or ("filter" if filtered else "trajectory")]
-        objective = replace(
-            likelihood_of(method.predictor(problem, self.run.pool)),
-            integrator=(earlier.objective if earlier else base).integrator,
+        integrator = (earlier.objective if earlier else base).integrator
+        objective, free = (
+            replace(likelihood_of(kind(problem, self.run.pool)), integrator=integrator)
+            for kind in (method.predictor, FreeRun)
         )
         own = {n: v for n, v in earlier.values.items() if n in problem.unknowns} if earlier else {}
         point = self.point(objective, tried, {**self.frame.starts, **own})
         if isinstance(objective.predictor, Filter):
             objective, point = fit_noise(self.run, cast(Likelihood[Filter], objective), point)
+            start, lead = point[: free.space.estimated], _FAR_BETTER * problem.measured_values
+            if (
+                not objective_name
+                and whole_deviance(free, start) < whole_deviance(objective, point) - lead
+            ):
+                objective, point = free, start
         trial = self._fit(objective.comparable(), tried, point)
         weighted, point = reweighted(trial.objective, trial.point)
         return trial if weighted is trial.objective else self._fit(weighted, tried, point)
@@ -179,6 +193,12 @@ class Trials:
             for state, each in tried.equations.items()
         }
         return trial._replace(hypothesis=Hypothesis(equations, tried.effects))
+
+
+def whole_deviance(objective: Objective, point: Floats) -> float:
+    """Of the measurements themselves, so that it compares between models of the noise."""
+    found = objective.log_likelihood(point)
+    return -2 * found[0] if found else objective.deviance(point)
 
 
 def _coefficient(hypothesis: Hypothesis, key: Key) -> float:

@@ -402,6 +402,7 @@ class Result:
     stated_equations: Mapping[str, str] = field(default_factory=dict)
     """From a discovery beside a model: that model's."""
     added_terms: tuple[AddedTerm, ...] = ()
+    """Those furthest from 0, in standard errors, first."""
     needless_terms: tuple[NeedlessTerm, ...] = ()
     hidden_states: Mapping[str, str] = field(default_factory=dict)
     """From a discovery: each with the state whose derivative it was defined to be."""
