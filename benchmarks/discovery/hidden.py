@@ -18,7 +18,7 @@ from fracid_identification.arrays import Floats
 _MOST_TERMS = 7
 """In one equation of a system that counts as sparse."""
 _ORDERS = (0.85, 0.9, 0.93, 0.95, 0.97, 0.98)
-"""A fractional system has the lowest at which it keeps moving."""
+"""A fractional system has the lowest at which it keeps moving, or else is ordinary."""
 _APART = np.array([0.0, 0.01, -0.015])
 _TERMS = [
     "*".join(each) or "1" for n in range(4) for each in combinations_with_replacement("xyz", n)
@@ -64,6 +64,12 @@ def sparse_systems() -> dict[str, Form]:
     """Each of dysts' that has such a form, in its sparsest."""
     every = {name: list(_forms(true)) for name, true in polynomial_systems().items()}
     return {n: min(f, key=lambda each: np.count_nonzero(each.true)) for n, f in every.items() if f}
+
+
+def jerk_systems() -> list[str]:
+    """Those in whose form z is the derivative of y."""
+    chain = np.eye(len(_TERMS))[_TERMS.index("z")]
+    return [name for name, form in sparse_systems().items() if np.allclose(form.true[1], chain)]
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,14 @@ class MissingTrial:
             inputs = ["u"] * _uses(whole, "u")
             result = fracid.discover(data, model=stated, inputs=inputs, **settings)
         except fracid.FitError:
-            return outcome | {"added": [], "found": False, "warnings": ["failed"], "seconds": 0}
+            return outcome | {
+                "added": [],
+                "found": False,
+                "same": False,
+                "needless": [],
+                "warnings": ["failed"],
+                "seconds": 0,
+            }
         seconds = time.perf_counter() - began
         added = [(each.state, each.term) for each in result.added_terms]
         variables = [*whole, "u"]

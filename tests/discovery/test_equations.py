@@ -1,6 +1,7 @@
 """What a discovery finds, and when it says that it found nothing."""
 
 import html
+import re
 
 import numpy as np
 import pytest
@@ -10,16 +11,9 @@ import fracid
 from fracid_identification.discovery import discover as engine
 from fracid_identification.discovery.resolve import resolve_discovery
 from fracid_identification.results.controls import Controls, Stopped
-from tests.discovery.records import oscillator, solved, specification
+from tests.discovery.records import QUICK, found, oscillator, solved, specification
 from tests.disturbed import System
 from tests.synthetic import codes_of
-
-QUICK = {"seed": 1, "threads": 1}
-
-
-def found(result):
-    terms = (each for each in result.terms if each.parameter)
-    return {(each.state, each.term): result.values[each.parameter] for each in terms}
 
 
 @pytest.mark.study
@@ -96,15 +90,71 @@ def test_of_terms_that_the_record_cannot_tell_apart_the_simpler_is_taken_with_a_
     assert codes_of(result) == ["TERMS_UNCERTAIN"]
 
 
-@pytest.mark.parametrize("kind", ["white noise", "a random walk", "a missing state"])
+@pytest.mark.parametrize("kind", ["white noise", "a random walk"])
 def test_it_says_when_nothing_explains_the_record(kind):
     noise = np.random.default_rng(1).normal(size=300)
     series = {"white noise": noise, "a random walk": noise.cumsum()}
-    data = {"t": np.arange(300.0), "x": series.get(kind)}
-    if kind == "a missing state":
-        data = System("financial", 60, samples=500).record(1)
-        del data["z"]
-    assert codes_of(fracid.discover(data, orders=1, **QUICK))[0] == "NO_EQUATIONS_FOUND"
+    data = {"t": np.arange(300.0), "x": series[kind]}
+    verdict = fracid.discover(data, orders=1, **QUICK).warnings[0]
+    assert verdict.code == "NO_EQUATIONS_FOUND"
+    assert verdict.message.endswith("One hidden state was tried, and would not explain it either.")
+
+
+def test_noise_that_grows_with_the_signal_is_chosen_with_the_equations():
+    times = np.linspace(0, 40, 600)
+    data = solved(
+        lambda _, s: [s[0] - 0.5 * s[0] * s[1], 0.4 * s[0] * s[1] - 0.8 * s[1]], [8, 1], times, 0
+    )
+    data |= {
+        name: np.random.default_rng(i).normal(data[name], 0.05 * data[name])
+        for i, name in enumerate("xy")
+    }
+    result = fracid.discover(data, degree=2, orders=1, **QUICK)
+    truth = {("x", "x"): 1, ("x", "x*y"): -0.5, ("y", "y"): -0.8, ("y", "x*y"): 0.4}
+    assert (found(result), codes_of(result)) == (pytest.approx(truth, rel=0.02), [])
+    assert result.resolved.fit.noise_by_output == {"x": "relative", "y": "relative"}
+    assert dict(result.noise.measurement) == pytest.approx({"x": 0.05, "y": 0.05}, rel=0.1)
+    even = fracid.discover(oscillator(), degree=1, orders=1, **QUICK)
+    assert even.resolved.fit.noise_by_output == {}
+
+
+@pytest.mark.parametrize("instrument", ["check", "off"])
+def test_an_offset_is_not_found_as_three_terms(instrument):
+    times = np.linspace(0, 30, 400)
+    data = solved(lambda _, s: [s[1], -s[0] - 0.1 * s[1] - s[0] ** 3], [1.5, 0], times, 0.005)
+    result = fracid.discover(
+        data | {"x": data["x"] + 0.3}, orders=1, instrument=instrument, **QUICK
+    )
+    truth = {("x", "y"): 1, ("y", "x"): -1, ("y", "y"): -0.1, ("y", "x^3"): -1}
+    if instrument == "off":
+        assert found(result).keys() == {*truth, ("y", "1"), ("y", "x^2")}
+        return
+    assert found(result) == pytest.approx(truth, rel=0.02)
+    [effect] = result.instrument_test.effects
+    assert (effect.output, effect.effect, effect.value) == (
+        "x",
+        "offset",
+        pytest.approx(0.3, abs=0.003),
+    )
+    assert effect.delta_bic > 6
+    assert codes_of(result) == ["INSTRUMENT_EFFECT"]
+
+
+@pytest.mark.parametrize("intervals", ["profile", "posterior"])
+def test_the_intervals_are_any_that_a_fit_has(intervals):
+    plain, other = (
+        fracid.discover(oscillator(samples=150), degree=1, orders=1, intervals=each, **QUICK)
+        for each in ("covariance", intervals)
+    )
+    assert (other.resolved.fit.intervals, bool(other.posterior)) == (
+        intervals,
+        intervals == "posterior",
+    )
+    for name, each in plain.estimates.items():
+        assert other.estimates[name].interval != each.interval
+        assert other.estimates[name].interval == pytest.approx(
+            each.interval, abs=each.std_error / 2
+        )
 
 
 def test_the_lynx_and_the_hare_give_lotka_and_volterras_terms(measured_data):
@@ -122,7 +172,7 @@ def test_the_lynx_and_the_hare_give_lotka_and_volterras_terms(measured_data):
         ({"degree": 10, "terms": ["x"] * 40}, "discover: 106 candidate terms are over the limit"),
         ({"degree": 11}, "discover.degree: 11 is out of range"),
         ({"terms": ["log(x)"]}, r"discover.terms: 'log\(x\)' has no usable value at t = 1\.7"),
-        ({"terms": ["sin(w*t)"]}, "discover.terms: unknown state, input or fixed parameter 'w'"),
+        ({"terms": ["sin(w*t)"]}, "discover.terms: unknown state, input or parameter 'w'"),
         ({"terms": ["delay(x, 1)"]}, "discover.terms: .* has a delay"),
         ({"terms": ["x +"]}, "discover.terms: "),
         ({"require": {"z": ["x"]}}, "discover.require: unknown state 'z'"),
@@ -130,6 +180,11 @@ def test_the_lynx_and_the_hare_give_lotka_and_volterras_terms(measured_data):
         ({"forbid": {"x": ["sin(x)"]}}, "discover.forbid.x: unknown candidate"),
         ({"degree": 0, "forbid": {"x": ["1"], "y": ["1"]}}, "every candidate is forbidden"),
         ({"orders": (0.5, 3)}, "discover.orders: .* is not an order"),
+        ({"families": ["rationals"]}, "discover.families: .*did you mean 'rational'"),
+        ({"parameters": {"k": (0, 1)}}, "parameters.k: unknown parameter"),
+        ({"hidden": ["a", "b", "c"]}, "discover.hidden: more than 2"),
+        ({"hidden": ["k"], "parameters": {"k": 1}}, "discover.hidden: 'k' is measured, an input"),
+        ({"hidden": ["h"], "require": {"x": ["y"], "y": ["x"]}}, "discover.hidden: a hidden state"),
         ({"objective": "synchronized"}, "fit.objective: .* no likelihood"),
     ],
 )
@@ -151,6 +206,7 @@ def test_threads_stops_and_checkpoints_change_nothing():
         ),
     )
     assert {"adding and dropping terms", "refining"} <= set(stages)
+    assert any(re.match(r"trying [xy]: (with|of order)", stage) for stage in stages)
     for checkpoint in (checkpoints[len(checkpoints) // 4], checkpoints[-1]):
         resumed = engine.discover(discovery, Controls(threads=2, checkpoint=checkpoint))
         assert (resumed.estimates, resumed.terms) == (whole.estimates, whole.terms)

@@ -68,7 +68,9 @@ def test_the_states_default_to_the_columns_with_no_other_use(load, record):
         ("[discover]\ndegree = 1.5", "discover.degree: expected a whole number"),
         ("[discover]\ndegre = 1", "did you mean 'degree'"),
         ("degree = 1\n[discover]", r"degree: is misplaced; put it under \[discover\]"),
-        ('model.template = "lorenz"\n[discover]', "model.template: cannot be given with"),
+        ('[discover]\nstates = ["x"]\nhidden = ["x"]', "discover.states: every state is hidden"),
+        ('[discover]\ninputs = ["u"]\nhidden = ["u"]', "discover.inputs: 'u' is a state too"),
+        ('model.template = "lorenz"\n[discover]\ninputs = ["w"]', r"data\[0\].inputs: no column"),
     ],
 )
 def test_a_wrong_section_is_refused_by_its_key(load, text, error):
@@ -86,8 +88,8 @@ def test_a_job_of_the_other_kind_is_sent_to_its_own_command(load, job):
     ):
         with pytest.raises(fracid.InputError, match="find them with `fracid discover`"):
             call()
-    with pytest.raises(fracid.InputError, match="run it with `fracid fit`"):
-        fracid.discover(job)
+    completing = specification_to_discover(job, {}, {})
+    assert (completing.model, completing.discover) == (job._spec.model, DiscoverOptions())
 
 
 @pytest.mark.parametrize("objective", ["trajectory", "filter"])

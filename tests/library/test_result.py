@@ -67,9 +67,20 @@ def test_released_keys_keep_their_order_and_later_ones_follow():
     queued = fracid.JobStatus("1", "", "QUEUED").to_dict()
     empty = {key: value for key, value in queued.items() if value in ({}, [])}
     lists = ("warnings", "decisions", "validation", "terms", "runners_up", "ranking")
+    lists += ("added_terms", "needless_terms")
     assert empty == {key: [] for key in (*lists, "outliers", "equilibria", "attractors")} | {
         key: {}
-        for key in ("estimates", "rmse", "correlations", "gains", "equations", "time_constants")
+        for key in (
+            "estimates",
+            "rmse",
+            "correlations",
+            "gains",
+            "equations",
+            "time_constants",
+            "stated_equations",
+            "hidden_states",
+            "state_ranges",
+        )
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fracid
+from tests.discovery.records import only, pendulum
 from tests.disturbed import System
 from tests.released import reading_script
 from tests.released.documents import differences
@@ -69,7 +70,18 @@ def a_spectrum(client):
     return client.submit("R0-p(R1,CPE1)", table, seed=1)
 
 
+def a_term_that_the_model_lacks(client):
+    table = {"t": T, "x": np.random.default_rng(1).normal(1 / (1.5 * np.exp(T) - 1), 0.005)}
+    return client.submit_discovery(table, model={"x": "-k*x"}, parameters={"k": (0, 5)}, seed=1)
+
+
+def a_hidden_state_and_a_sine(client):
+    library = {"hidden": ["v"], "families": ["polynomial", "trigonometric"], "orders": 1}
+    return client.submit_discovery(only(pendulum(samples=300), "x"), **library, seed=1)
+
+
 JOBS = [
+    *(a_term_that_the_model_lacks, a_hidden_state_and_a_sine),
     a_spectrum,
     an_analysis_after_a_fit,
     *(infusions_in_a_steady_state, a_start_at_rest_that_does_not_conserve_mass),

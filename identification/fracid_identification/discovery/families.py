@@ -61,7 +61,7 @@ def _rational(values: Floats) -> Iterator[_Form]:
         saturating["x"] = _bounds(0.005 * top, 10 * top)
         hill = {"K": _bounds(0.03 * top, 2 * top), "n": _bounds(1, 12)}
         power = "x^n" if values.min() > _NEAR_ZERO * top else "abs(x)^n"
-        yield _Form("switch", f"{power}/(K^n + {power})", hill)
+        yield _Form("saturation", f"{power}/(K^n + {power})", hill)
         yield _Form(FALLING, f"K^n/(K^n + {power})", hill)
     for power, half in saturating.items():
         yield _Form("saturation", f"{power}/(K + {power})", {"K": half})
@@ -70,7 +70,7 @@ def _rational(values: Floats) -> Iterator[_Form]:
     yield _Form("saturation", "tanh(w*x)", {"w": _bounds(0.3 / top, 50 / top)})
     middle = _bounds(values.min() - span / 4, values.max() + span / 4, "linear", span)
     yield _Form(
-        "switch", "1/(1 + exp(w*(m - x)))", {"w": _bounds(1 / span, 50 / span), "m": middle}
+        "saturation", "1/(1 + exp(w*(m - x)))", {"w": _bounds(1 / span, 50 / span), "m": middle}
     )
 
 

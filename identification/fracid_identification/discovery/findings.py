@@ -30,6 +30,8 @@ NOTHING_FOUND = "NO_EQUATIONS_FOUND"
 _RUNNERS_UP = 5
 _SURE, _WORTH_LISTING = 0.95, 0.01
 """Probabilities of a term."""
+_MOST = 0.5
+"""Of a record's variance."""
 _MOST_NAMED = 6
 
 
@@ -134,17 +136,7 @@ def _decisions(selected: Selected) -> Iterator[str]:
 
 def _with_effects(fit: Result, selected: Selected) -> Result:
     """They are stated in the fit's job, since the equations would be others without them."""
-    best, frame = selected.best.hypothesis, selected.frame
-
-    def lead(index: int) -> float:
-        """Over the best rival that lacks that effect."""
-        effect = best.effects[index]
-        others = (r.delta_bic for r in selected.rivals if effect[:2] not in r.hypothesis.form[1])
-        if math.isfinite(nearest := min(others, default=math.inf)):
-            return nearest
-        return effect.gain - effect.price
-
-    effects = [each._replace(gain=lead(at), price=0) for at, each in enumerate(best.effects)]
+    effects, frame = selected.best.hypothesis.effects, selected.frame
     further = fit.instrument_test or InstrumentTest()
     if not further.effects or further.adopted:
         found = (*reported(effects, fit), *further.effects)
@@ -217,6 +209,8 @@ def faults(selected: Selected) -> Iterator[str]:
             yield f"no term explains the changes of {state}"
         elif len(equation.coefficients) >= len(frame.libraries[state].required) + MOST_TERMS:
             yield f"{state} takes {MOST_TERMS} terms or more"
+    if selected.best.objective.residuals(selected.best.point).unexplained > _MOST:
+        yield "the best equations leave most of it unexplained"
     if not selected.settled:
         yield "the search kept finding other terms"
 

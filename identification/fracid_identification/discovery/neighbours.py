@@ -97,6 +97,11 @@ class _Neighbourhood:
         self._own += [name for names in self._inner.values() for name in names]
         self._moved, self._quadratic = self._expanded()
         self._present = [index for index, each in enumerate(self._columns) if each.present]
+        self._pinned = {
+            index
+            for index in self._present
+            if self._columns[index].member is None and self._point[self._moved[index]] == 1
+        }
         self._absent = [
             index
             for index, each in enumerate(self._columns)
@@ -106,7 +111,8 @@ class _Neighbourhood:
     def neighbours(self) -> list[Neighbour]:
         """A move along a flat valley, as to a hidden state of no size, must not lose the record."""
         quadratic, space, found = self._quadratic, self._probe.space, list(self._predicted())
-        flat = {index for index in self._absent if quadratic.restates(index, self._present)}
+        scaling = (i for i in self._absent if not self._columns[i].name.startswith("offset."))
+        flat = {index for index in scaling if quadratic.restates(index, self._present)}
         doubted = [at for at, (kept, _) in enumerate(found) if flat.intersection(kept)][:_CHECKED]
         lost = set[int]()
         if doubted:
@@ -189,7 +195,8 @@ class _Neighbourhood:
                 yield tuple(sorted([*rest, *(own[at] for at in subset.columns)]))
 
     def _with_inner(self, kept: Sequence[int]) -> list[int]:
-        """The unknowns inside a term move only while it stays."""
+        """Those that move: the unknowns inside a term with it, and no order that is at 1."""
+        kept = [index for index in kept if index not in self._pinned]
         return [*kept, *(self._own.index(n) for index in kept for n in self._inner.get(index, ()))]
 
     def _hypothesis(self, chosen: Sequence[_Column], values: Values) -> Hypothesis | None:

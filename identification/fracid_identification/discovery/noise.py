@@ -19,6 +19,8 @@ def likelier_noise(trial: Trial) -> dict[str, NoiseName]:
     fit, likelier = problem.fit, dict[str, NoiseName]()
     if fit.noise != "per_output" or fit.noise_by_output or fit.sigma is not None:
         return likelier
+    if objective.residuals(trial.point).are_negligible():
+        return likelier
     paths = measure_goodness(objective, objective.space.values(trial.point)).fitted
     for output, name in enumerate(problem.outputs):
         measured = np.concatenate([each[:, output] for each in objective.measurements.values])

@@ -24,7 +24,7 @@ _MOST_VARIANTS = 40
 """Of one term. Those that best explain what the plain terms leave are kept."""
 _OFF_THE_GRID = 1e-4
 """And one that a shape may leave before it is tuned."""
-_TUNED, _ROUGH_ORDERS = 30, 25
+_TUNED, _ROUGH_ORDERS = 20, 25
 """The subsets whose shapes are tuned, and the orders among which those are found."""
 _SHORTLISTED = 10
 """Terms of the families, for each equation that has every state's own series to go by."""
@@ -159,7 +159,7 @@ class Regression:
         self._rows, tuned = form.terms(self._variants), list[Variant]()
         coarse = partial(self._criterion, 1, floor=_OFF_THE_GRID)
         shaped = (s for s in self._search(rough) if max(s.columns, default=0) >= len(plain))
-        for columns, _, _, target in sorted(shaped, key=coarse)[:_TUNED]:
+        for columns, _, _, target in self._worth_tuning(sorted(shaped, key=coarse)):
             # The order may move too, along the difference between its neighbours.
             nearby = rough[max(target - 1, 0) : target + 2]
             beside = [*(self._rows[i] for i in columns if i < len(plain)), nearby[-1] - nearby[0]]
@@ -167,6 +167,15 @@ class Regression:
             tuned += form.tuned(variants, rough[target], np.array(beside))
         # A required term has its first variant, and a thinned grid serves those that had no turn.
         return [*plain, *tuned, *(each for grid in grids for each in grid[:: 1 + len(grid) // 6])]
+
+    def _worth_tuning(self, ranked: Sequence[Subset]) -> list[Subset]:
+        """The best; and the best of each simpler kind, which the grid may not have done justice."""
+
+        def kind(subset: Subset) -> tuple[int, int]:
+            return len(subset.columns), sum(len(self._variants[i].shape) for i in subset.columns)
+
+        simpler = {kind(e): e for e in reversed(ranked) if sum(kind(e)) <= sum(kind(ranked[0]))}
+        return list({each.columns: each for each in (*ranked[:_TUNED], *simpler.values())}.values())
 
     def _likeliest(self, grid: list[Variant], targets: Floats, basis: Floats) -> list[Variant]:
         if len(grid) <= _MOST_VARIANTS:

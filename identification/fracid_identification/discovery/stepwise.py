@@ -93,7 +93,17 @@ class Stepwise:
 
     def _settled(self, tried: Hypothesis, earlier: Trial | None) -> Trial:
         """With their own model of the noise and their own step."""
-        return self._fine_enough(self._with_its_noise(tried, earlier), may_stay=bool(earlier))
+        trial = self._fine_enough(self.trials.first(tried, earlier), may_stay=bool(earlier))
+        frame = self.trials.frame
+        if trial.deviance == math.inf or not (noise := likelier_noise(trial)):
+            return trial
+        spec = replace(frame.jobs.spec, fit=replace(frame.jobs.spec.fit, noise_by_output=noise))
+        trials = Trials(replace(frame, jobs=replace(frame.jobs, spec=spec)), self._run)
+        other = trials.first(trial.hypothesis, trial)
+        if not other.whole_deviance < trial.whole_deviance - EVIDENCE:
+            return trial
+        self.trials = trials
+        return self._fine_enough(other, may_stay=True)
 
     def _resettled(self, best: Trial) -> Trial:
         """A noise model that is chosen afresh may be simpler, but may also be a false minimum."""
@@ -127,19 +137,6 @@ class Stepwise:
         before, after = coarse.values, fine.values
         return any(abs(after[n]) < _SHRINKS * abs(before[n]) for n in names if n in before)
 
-    def _with_its_noise(self, tried: Hypothesis, earlier: Trial | None) -> Trial:
-        trial, frame = self.trials.first(tried, earlier), self.trials.frame
-        if trial.deviance == math.inf or not (noise := likelier_noise(trial)):
-            return trial
-        spec = frame.jobs.spec
-        spec = replace(spec, fit=replace(spec.fit, noise_by_output=noise))
-        trials = Trials(replace(frame, jobs=replace(frame.jobs, spec=spec)), self._run)
-        other = trials.first(trial.hypothesis, trial)
-        if other.whole_deviance > trial.whole_deviance - EVIDENCE:
-            return trial
-        self.trials = trials
-        return other
-
     def _move(self, best: Trial) -> tuple[Trial | None, list[Neighbour]]:
         """Better equations if there are any, and the rivals of the present ones."""
         frame, now = self.trials.frame, best.hypothesis
@@ -170,10 +167,36 @@ class Stepwise:
                 break
             if rival.delta_bic < (lead if better or index >= _TRIED else NEAR):
                 trial = self._refit(rival, best)
+                if 0 < behind(trial) < NEAR and len(trial.hypothesis.effects) > len(now.effects):
+                    trial = min(trial, self._pruned(trial), key=behind)
                 rivals[index] = Neighbour(trial.hypothesis, behind(trial))
                 if behind(trial) < lead:
                     better, lead = trial, behind(trial)
+        if better:
+            effects = (
+                e if e in now.effects else e._replace(gain=-lead, price=0)
+                for e in better.hypothesis.effects
+            )
+            better = better._replace(hypothesis=better.hypothesis._replace(effects=tuple(effects)))
         return better, sorted(rivals, key=lambda rival: rival.delta_bic)
+
+    def _pruned(self, trial: Trial) -> Trial:
+        """Without the terms that an effect has made needless, by more than its first order."""
+        frame, errors, equations = self.trials.frame, self.trials.errors(trial), {}
+        for state, equation in trial.hypothesis.equations.items():
+            kept = {
+                term: value
+                for term, value in equation.coefficients.items()
+                if (value / errors[state, term]) ** 2 > frame.price((state, term))
+                or term in frame.libraries[state].required
+            }
+            equations[state] = replace(equation, coefficients=kept)
+        fewer = trial.hypothesis._replace(equations=equations)
+        return (
+            self._refit(Neighbour(fewer, 0), trial)
+            if fewer.changed_from(trial.hypothesis)
+            else trial
+        )
 
     def _refit(self, rival: Neighbour, like: Trial) -> Trial:
         self._run.tracker.stage = f"trying {rival.hypothesis.change_from(like.hypothesis)}"

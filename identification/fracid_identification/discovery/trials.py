@@ -91,10 +91,7 @@ class Trials:
         if isinstance(objective.predictor, Filter):
             objective, point = fit_noise(self.run, cast(Likelihood[Filter], objective), point)
             start, lead = point[: free.space.estimated], _FAR_BETTER * problem.measured_values
-            if (
-                not objective_name
-                and whole_deviance(free, start) < whole_deviance(objective, point) - lead
-            ):
+            if not objective_name and _leads(free, start, whole_deviance(objective, point), lead):
                 objective, point = free, start
         trial = self._fit(objective.comparable(), tried, point)
         weighted, point = reweighted(trial.objective, trial.point)
@@ -199,6 +196,12 @@ def whole_deviance(objective: Objective, point: Floats) -> float:
     """Of the measurements themselves, so that it compares between models of the noise."""
     found = objective.log_likelihood(point)
     return -2 * found[0] if found else objective.deviance(point)
+
+
+def _leads(free: Objective, point: Floats, other: float, margin: float) -> bool:
+    """Whether a free run is far likelier, and what it leaves is the record's and not the step's."""
+    own = whole_deviance(free, point)
+    return own < other - margin and abs(whole_deviance(free.finer(), point) - own) < margin
 
 
 def _coefficient(hypothesis: Hypothesis, key: Key) -> float:

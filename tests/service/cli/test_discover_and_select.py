@@ -11,6 +11,7 @@ from fracid.outcome import result_of
 from fracid_identification.discovery.discover import discover
 from fracid_identification.discovery.resolve import resolve_discovery
 from fracid_identification.results.controls import Controls, Stopped
+from tests.discovery.records import solved
 
 DISCOVERY = """
 name = "driven"
@@ -52,6 +53,33 @@ def test_a_discovery_writes_a_job_that_fits_from_another_folder(run, discovery, 
     again = fracid.fit(fracid.Job.load(found))
     assert (again.values, again.scored_samples) == (pytest.approx(values, rel=1e-3), 71)
     assert discovery.read_text() == DISCOVERY
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ('[discover]\nhidden = ["v"]\norders = 1', {"x": "x"}),
+        ('[model]\ntemplate = "van-der-pol"\n[orders]\nx = 1\ny = 1', {"x": "x"}),
+        ("[discover]\norders = 1", {"x": "shifted", "y": "y"}),
+    ],
+    ids=["a hidden state", "a template", "an offset"],
+)
+def test_the_saved_job_has_all_that_the_discovery_added(run, tmp_path, text, columns):
+    def rates(_, s):
+        return [s[1], (1 - s[0] ** 2) * s[1] - s[0] - 0.2 * s[0] ** 3]
+
+    data = solved(rates, [0.2, -0.2], np.linspace(0, 20, 300), 0.005)
+    table, header = np.c_[(*data.values(), data["x"] + 0.4)], "t,x,y,shifted"
+    np.savetxt(tmp_path / "record.csv", table, delimiter=",", header=header, comments="")
+    matched = ", ".join(f'{name} = "{column}"' for name, column in columns.items())
+    record = f'[[data]]\nfile = "record.csv"\ncolumns = {{ {matched} }}\n[search]\nseed = 1'
+    (tmp_path / "job.toml").write_text(f"{text}\n{record}")
+    found = tmp_path / "found.toml"
+    document = json.loads(run("discover", tmp_path / "job.toml", "--json", "--write", found).stdout)
+    assert "x^3" in {term["term"] for term in document["terms"] if term["parameter"]}
+    values = {name: each["value"] for name, each in document["estimates"].items()}
+    assert ("offset.x" in values) == (len(columns) == 2)
+    assert fracid.fit(fracid.Job.load(found)).values == pytest.approx(values, rel=1e-3)
 
 
 def test_neither_the_job_nor_its_data_is_overwritten(run, discovery, tmp_path):
