@@ -86,10 +86,8 @@ def needless_terms(selected: Selected) -> Iterator[NeedlessTerm]:
         )
         fewer = trials.of(jobs)
         equation, savings = best.hypothesis.equations[state], [-math.inf]
-        for left_out in (
-            None,
-            *(t for t in equation.coefficients if _cancels(selected, state, t, term)),
-        ):
+        alike = [t for t in equation.coefficients if _cancels(selected, state, t, term)]
+        for left_out in (None, *alike):
             kept = {t: value for t, value in equation.coefficients.items() if t != left_out}
             equations = {**best.hypothesis.equations, state: replace(equation, coefficients=kept)}
             try:
@@ -97,6 +95,8 @@ def needless_terms(selected: Selected) -> Iterator[NeedlessTerm]:
             except InputError:  # It was the only use of a delay's input, or of every unknown.
                 continue
             spared = len(best.objective.problem.unknowns) - len(trial.objective.problem.unknowns)
+            if alike and not spared:  # The added term has taken over: only the factor was wrong.
+                continue
             price = max(spared, 1) * frame.order_price
             savings.append(price - (trial.deviance - best.deviance) / redundancy)
         if max(savings) > 0:

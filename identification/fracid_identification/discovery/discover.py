@@ -38,6 +38,10 @@ from fracid_identification.job.resolve import resolve
 from fracid_identification.results.controls import Controls, Stopped
 from fracid_identification.results.result import Result
 
+_SPURIOUS = 1
+"""Terms that a good proposal may have too many."""
+_ADVISED_FROM = 2
+"""The frames that are tried for a hidden state which the job did not ask for."""
 _TIE = 6.0
 """In BIC. Within it the parent that the job lists first is kept."""
 
@@ -60,8 +64,8 @@ def discover(discovery: Discovery, controls: Controls = Controls()) -> Result:
 
 
 class _Search:
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, most_frames: int | None = None) -> None:
+        self._run, self._most_frames = run, most_frames
         self._leader: tuple[Frame, Trial] | None = None
         self._result: Result | None = None
 
@@ -109,18 +113,22 @@ class _Search:
         return with_equations(stopped_at(problem, starts), frame, trial.hypothesis)
 
     def _select_a_parent(self, frames: Sequence[tuple[float, Frame]]) -> Selected:
-        """Once one serves, only those whose proposals are as sparse are tried."""
+        """The sparsest proposal comes first. Once one serves, only those as sparse are tried."""
         found, failure = list[tuple[float, Selected]](), FitError("")
-        for place, (_, frame) in sorted(enumerate(frames), key=lambda each: each[1][0]):
-            self._run.tracker.stage = "proposing equations"
-            proposals = propose(frame, self._run.tracker.check)
-            fewest = min(len(keys_of(each)) for each in proposals.hypotheses)
+        proposed = [propose(frame, self._run.tracker.check) for _, frame in frames]
+        ranks = [
+            (len(keys_of(p.hypotheses[0])), f[0]) for p, f in zip(proposed, frames, strict=True)
+        ]
+        for place in sorted(range(len(frames)), key=ranks.__getitem__)[: self._most_frames]:
+            frame, proposals = frames[place][1], proposed[place]
+            fewest = ranks[place][0] - _SPURIOUS
             if any(len(keys_of(s.best.hypothesis)) < fewest and _is_sound(s) for _, s in found):
                 continue
             try:
                 selected = self._select_in(frame, proposals)
                 bic = frame.bic(selected.best.hypothesis, selected.best.whole_deviance)
-                found.append((bic + _TIE * place, selected))
+                listed = frame.options.states.index(next(iter(frame.jobs.parents.values())))
+                found.append((bic + _TIE * listed, selected))
             except FitError as error:
                 failure = error
         if not found:
@@ -175,7 +183,8 @@ def _with_a_hidden_state(run: Run, frame: Frame) -> str:
         fit=replace(spec.fit.without_diagnostics(), holdout=spec.fit.holdout),
     )
     try:
-        search, hidden = _Search(run), resolve_discovery(job, frame.jobs.limits).frame
+        search = _Search(run, _ADVISED_FROM)
+        hidden = resolve_discovery(job, frame.jobs.limits).frame
     except InputError:
         return ""
     with suppress(FitError, InputError):

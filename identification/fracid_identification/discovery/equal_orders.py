@@ -1,13 +1,11 @@
 """Whether one channel tells the orders of two hidden states apart."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from statistics import fmean
 
 from fracid_identification.discovery.hidden import MOST_HIDDEN
 from fracid_identification.discovery.stepwise import Selected
 from fracid_identification.estimation.checks.fitted import listed
-from fracid_identification.job.specification import Range
 from fracid_identification.results.result import FitWarning
 
 
@@ -19,16 +17,9 @@ def equal_orders(selected: Selected) -> Iterator[FitWarning]:
         states = [state for state in equations if state in chain and equations[state].free_order]
         if len(states) <= MOST_HIDDEN:
             continue
-        jobs, mean = frame.jobs, fmean(equations[state].order for state in states)
-        name, (lower, upper) = jobs.unused("q"), jobs.order_bounds(states[0])
-        parameters = {
-            **jobs.spec.parameters,
-            name: Range(lower, upper, guess=min(max(mean, lower), upper)),
-        }
-        orders = {**jobs.orders, **dict.fromkeys(states, name)}
-        jobs = replace(jobs, spec=replace(jobs.spec, parameters=parameters), orders=orders)
+        jobs = frame.jobs.with_one_order(states, fmean(equations[s].order for s in states))
         equal = selected.stepwise.trials.of(jobs).refit(best.hypothesis, best)
-        order = equal.values[name]
+        order = equal.values[jobs.order_name(states[0])]
         if equal.deviance - best.deviance < (len(states) - 1) * frame.order_price:
             yield FitWarning(
                 "NOT_IDENTIFIABLE",

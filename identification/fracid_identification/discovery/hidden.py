@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import product
+from statistics import fmean
 
 import numpy as np
 
@@ -30,6 +31,8 @@ _FIRST_SPACING, _HALVINGS = 0.1, 3
 """Of the parents' order. The likelihood refines it from there."""
 _OWN_SPACING = 0.0125
 """Of the other orders meanwhile."""
+_NEAR = 0.05
+"""Orders so close count as the same."""
 _NOISIER = 2
 """Copies of the record that get more noise."""
 _REACH = 2.0
@@ -69,13 +72,14 @@ def parentages(options: DiscoverOptions) -> list[Parents]:
 
 
 def hidden_frames(measured: Frame, check: Callable[[], None]) -> list[tuple[float, Frame]]:
-    """One for each parentage, after its proposals' criterion for an independent value."""
+    """One or two for each parentage, after its proposals' criterion for an independent value."""
     problem, random = measured.problem, np.random.default_rng(0)
     levels = dict(zip(problem.outputs, noise_estimates(problem.records), strict=True))
     copies = [[_Series(scope, problem) for scope in measured.scopes]]
     for _ in range(_NOISIER):
         copies.append([each.noisier(levels, random) for each in copies[0]])
-    return [_at_its_best(measured, way, copies, check) for way in parentages(measured.options)]
+    ways = parentages(measured.options)
+    return [each for way in ways for each in _at_their_best(measured, way, copies, check)]
 
 
 class _Series:
@@ -102,48 +106,57 @@ class _Series:
         return {**self._scope, **hidden}
 
 
-def _at_its_best(
+def _at_their_best(
     measured: Frame,
     parents: Parents,
     copies: Sequence[Sequence[_Series]],
     check: Callable[[], None],
-) -> tuple[float, Frame]:
-    """The parents share one order here, as far as their bounds allow."""
+) -> Iterator[tuple[float, Frame]]:
+    """The parents share one order here, as far as their bounds allow.
+
+    A lower order can stand in for a damping term. So if the other orders come out far from the
+    parents', there is a second frame, at the order that best suits every state at once.
+    """
     bounds = [measured.jobs.order_bounds(parent) for parent in parents.values()]
     lower, upper = np.min(bounds), np.max(bounds)
 
     @cache
-    def criterion(order: float) -> float:
+    def fitted(order: float, tied: bool) -> tuple[float, bool]:
         check()
-        return float(np.mean(list(_criteria(_frame(measured, parents, copies, order)))))
+        frame = _frame(measured, parents, copies, order, measured.jobs.states * tied)
+        regressions = [_regression(frame, s) for s, e in frame.libraries.items() if e.candidates]
+        gaps = (abs(each.best().order - order) for each in regressions)
+        return fmean(each.criterion() for each in regressions), max(gaps) < _NEAR
 
-    orders = np.linspace(upper, lower, 1 + int(np.ceil((upper - lower) / _FIRST_SPACING)))
-    best, spacing = min(orders.round(6).tolist(), key=criterion), _FIRST_SPACING
-    for _ in range(_HALVINGS):
-        spacing /= 2
-        nearby = np.clip([best, best + spacing, best - spacing], lower, upper)
-        best = min(nearby.round(6).tolist(), key=criterion)
-    return criterion(best), _frame(measured, parents, copies, best)
+    for tied in (False, True):
+        orders = np.linspace(upper, lower, 1 + int(np.ceil((upper - lower) / _FIRST_SPACING)))
+        for halvings in range(1, _HALVINGS + 2):
+            (criterion, near), best = min((fitted(q, tied), q) for q in orders.round(6).tolist())
+            orders = np.clip(best + _FIRST_SPACING / 2**halvings * np.arange(-1, 2), lower, upper)
+        yield (
+            criterion,
+            _frame(measured, parents, copies, best, (*parents,) * tied),
+        )
+        if near:
+            return
 
 
-def _criteria(frame: Frame) -> Iterator[float]:
-    """Of each equation, without the terms whose shapes would have to be searched for."""
-    for state, library in frame.libraries.items():
-        if library.candidates:
-            plain = [
-                each for each in library.candidates if not each.inner or each in library.required
-            ]
-            form = WeakForm(frame, state)
-            orders = order_grid(frame, state, _OWN_SPACING)
-            regression = Regression(
-                form, Library(tuple(plain) or library.candidates, library.required), orders
-            )
-            yield regression.criterion() / form.independent
+def _regression(frame: Frame, state: str) -> Regression:
+    """Without the terms whose shapes would have to be searched for, if there are others."""
+    library = frame.libraries[state]
+    plain = tuple(t for t in library.candidates if not t.inner or t in library.required)
+    library = Library(plain or library.candidates, library.required)
+    return Regression(WeakForm(frame, state), library, order_grid(frame, state, _OWN_SPACING))
 
 
 def _frame(
-    measured: Frame, parents: Parents, copies: Sequence[Sequence[_Series]], order: float
+    measured: Frame,
+    parents: Parents,
+    copies: Sequence[Sequence[_Series]],
+    order: float,
+    tied: Sequence[str],
 ) -> Frame:
+    """The parents have this order, and so have the `tied` states."""
     jobs, starts, states = measured.jobs, dict[str, float](), list(measured.options.states)
     sources, initial = dict[str, tuple[str, float]](), dict(jobs.spec.initial)
     for child, parent in parents.items():
@@ -151,6 +164,7 @@ def _frame(
         source, before = sources.get(parent, (parent, 0.0))
         sources[child] = source, before + own
         states.insert(states.index(parent) + 1, child)
+    starts |= {f"order.{s}": float(np.clip(order, *jobs.order_bounds(s))) for s in tied}
     scopes, *noisier = (tuple(each.with_derivatives(sources) for each in copy) for copy in copies)
     for child in parents:
         for index, scope in enumerate(scopes):

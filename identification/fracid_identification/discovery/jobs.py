@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
@@ -12,7 +12,7 @@ from fracid_identification.discovery.candidates import STATED, Candidate, Key
 from fracid_identification.discovery.equations import Equation, Hypothesis, added_up, in_figures
 from fracid_identification.discovery.families import INNER_NAMES
 from fracid_identification.estimation.instrument.effects import stating
-from fracid_identification.job.specification import Quantity, Range, Specification
+from fracid_identification.job.specification import Model, Quantity, Range, Specification
 from fracid_identification.limits import Limits
 from fracid_identification.models.definitions import with_definitions
 from fracid_identification.models.expression import Expression, names_in, parse, rewritten
@@ -148,13 +148,24 @@ class Jobs:
         parameters = {**self.spec.parameters, **dict.fromkeys(factors, Range(0, 2))}
         return replace(self, spec=replace(self.spec, parameters=parameters), given=given)
 
+    def with_one_order(self, states: Sequence[str], guess: float) -> "Jobs":
+        """For these states, whose orders are open."""
+        name, (lower, upper) = self.unused("q"), self.order_bounds(states[0])
+        shared = Range(lower, upper, guess=min(max(guess, lower), upper))
+        spec = replace(self.spec, parameters={**self.spec.parameters, name: shared})
+        return replace(self, spec=spec, orders={**self.orders, **dict.fromkeys(states, name)})
+
     def standing_in(self) -> Specification:
         """A job that has every input and parameter in use, and every order as it was stated."""
         name, spec = f"{self.unused('c')}1", self.spec
-        spare = [name, *self.inputs, *self.constants, *self.inner_parameters]
+        used = self._names_used(replace(spec, model=self._model(self.given)))
+        unused = [
+            n for n in (*self.inputs, *self.constants, *self.inner_parameters) if n not in used
+        ]
+        terms = {**self.given, self.states[0]: (*self.given.get(self.states[0], ()), name, *unused)}
         return replace(
             spec,
-            model=self._model({s: (*self.given.get(s, ()), *spare) for s in self.states}),
+            model=self._model(terms),
             parameters={**spec.parameters, name: Range(-1, 1)},
             orders=spec.orders if self.has_model else self.orders,
             discover=None,
@@ -236,22 +247,23 @@ class Jobs:
         )
         return replace(job, data=data, parameters=kept(job.parameters))
 
-    def _model(self, terms: Mapping[str, Iterable[str]]) -> Any:
+    def _model(self, terms: Mapping[str, Iterable[str]]) -> Model:
         equations = {state: added_up(terms.get(state, ())) for state in self.states}
         return replace(self.spec.model, equations=equations)
 
     def _names_used(self, job: Specification) -> set[str]:
         """By its model, its orders, its initial state and its instruments."""
+        definitions = self._system.definitions  # The user's own text is held to the limits first.
         system = parse_system(job.model, self.generous_limits, job.defined)
         tables: list[Mapping[str, Any]] = [job.orders, job.initial, job.initial_slope]
         tables += [self.orders, *map(vars, job.instrument.values())]
         tables += [table for each in job.data for table in (each.initial, each.initial_slope)]
         texts = [q for table in tables for q in table.values() if isinstance(q, str)]
-        return {*system.symbols, *_words([*texts, *self._definitions_in(texts)])}
-
-    def _definitions_in(self, texts: Iterable[str]) -> Iterator[str]:
-        for word in _words(texts) & self._system.definitions.keys():
-            yield from names_in(self._system.definitions[word])
+        words = _words(texts)
+        within = (
+            name for word in words & definitions.keys() for name in names_in(definitions[word])
+        )
+        return {*system.symbols, *words, *within}
 
     @cached_property
     def _system(self) -> System:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -43,17 +44,19 @@ def propose(frame: Frame, check: Callable[[], None]) -> Proposals:
     jobs, by_state, shortlist = frame.jobs, [], dict[str, Mapping[Candidate, Shape]]()
     for state, library in frame.libraries.items():
         check()
+        optional, is_open = jobs.may_be_ordinary(state), len(set(jobs.order_bounds(state))) > 1
         if state in jobs.parents.values():
-            order, optional = frame.starts[f"order.{state}"], jobs.may_be_ordinary(state)
-            free = Equation({}, order, len(set(jobs.order_bounds(state))) > 1)
-            held = Equation({}, 1.0, False) if optional else free
-            by_state.append([*[free] * len(_PRICES), held])
+            given = Equation({}, frame.starts[f"order.{state}"], is_open)
+            by_state.append(
+                [*[given] * len(_PRICES), Equation({}, 1.0, False) if optional else given]
+            )
             shortlist[state] = {}
             continue
         form = WeakForm(frame, state)
         free_order = Regression(form, library, order_grid(frame, state, ORDER_SPACING))
-        held_order = free_order.at_order(1) if jobs.may_be_ordinary(state) else free_order
-        by_state.append([*map(free_order.best, _PRICES), held_order.best()])
+        held_order = free_order.at_order(1) if optional else free_order
+        free = [replace(free_order.best(price), free_order=is_open) for price in _PRICES]
+        by_state.append([*free, held_order.best() if optional else free[0]])
         shortlist[state] = free_order.shortlist(None if jobs.has_model else _SHORTLISTED)
     rows = (dict(zip(jobs.states, row, strict=True)) for row in zip(*by_state, strict=True))
     distinct = {each.form: each for each in map(Hypothesis, rows)}
@@ -61,6 +64,9 @@ def propose(frame: Frame, check: Callable[[], None]) -> Proposals:
 
 
 def order_grid(frame: Frame, state: str, spacing: float) -> Floats:
+    """One order alone, if the frame has chosen it."""
+    if frame.jobs.parents and (chosen := frame.starts.get(f"order.{state}")):
+        return np.array([chosen])
     lower, upper = frame.jobs.order_bounds(state)
     return np.linspace(lower, upper, 1 + math.ceil((upper - lower) / spacing))
 
@@ -98,8 +104,9 @@ class Regression:
         )
 
     def criterion(self) -> float:
-        """That of the best subset."""
-        return min(map(partial(self._criterion, _PRICES[0]), self._subsets))
+        """That of the best subset, for each unrelated value."""
+        least = min(map(partial(self._criterion, _PRICES[0]), self._subsets))
+        return least / self._form.independent
 
     def shortlist(self, most: int | None) -> dict[Candidate, Shape]:
         """Every candidate but for those of the families beyond the `most` promising."""

@@ -185,13 +185,13 @@ def _resolve_records(jobs: Jobs, options: DiscoverOptions) -> Problem:
         parentages(options)
         job = replace(job, initial={**dict.fromkeys(options.hidden, Range(-1, 1)), **job.initial})
     try:
-        problem = resolve(job, jobs.generous_limits)
+        problem = resolve(job, jobs.limits)
     except InputError as error:
         state = error.field.removeprefix("orders.").partition(".")[0]
         if error.field.startswith("orders.") and state not in jobs.spec.orders:
             raise InputError("discover.orders", error.reason) from None
         raise
-    if problem.in_blocks or len(problem.unknowns) > jobs.limits.unknowns:
+    if problem.in_blocks:
         raise InputError("data", "a discovery cannot take so many experiments; give fewer")
     return problem
 
