@@ -142,8 +142,9 @@ def test_an_offset_is_not_found_as_three_terms(instrument):
 
 @pytest.mark.parametrize("intervals", ["profile", "posterior"])
 def test_the_intervals_are_any_that_a_fit_has(intervals):
+    """The library has more terms than a posterior may have unknowns."""
     plain, other = (
-        fracid.discover(oscillator(samples=150), degree=1, orders=1, intervals=each, **QUICK)
+        fracid.discover(oscillator(samples=150), degree=6, orders=1, intervals=each, **QUICK)
         for each in ("covariance", intervals)
     )
     assert (other.resolved.fit.intervals, bool(other.posterior)) == (

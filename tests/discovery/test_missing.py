@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fracid
+from fracid.starter import starter_files
 from tests.discovery.records import LINEAR, LINEAR_UNKNOWNS, QUICK, driven, only
 from tests.disturbed import System
 from tests.synthetic import codes_of, message_of
@@ -26,9 +27,7 @@ def test_a_wrong_fit_points_to_the_discovery_that_finds_its_term():
         **LINEAR_UNKNOWNS,
         seed=1,
     )
-    assert "`fracid discover` on this job" in message_of(
-        fracid.fit(job, threads=1), "MODEL_MISMATCH"
-    )
+    assert "fracid discover on this job" in message_of(fracid.fit(job, threads=1), "MODEL_MISMATCH")
     result = fracid.discover(job, threads=1)
     assert (added(result), codes_of(result)) == ({("v", "x^3"): pytest.approx(-0.2, rel=0.03)}, [])
     assert [result.values[name] for name in "gkd"] == pytest.approx([1, 1, 0.3], rel=0.02)
@@ -84,6 +83,17 @@ def test_doses_and_an_output_stay_with_the_model():
     record = fracid.Experiment(table, doses={"a": "AMT"})
     result = fracid.discover(record, **model, parameters={"k": (0, 2), "V": (1, 5)}, **QUICK)
     assert added(result) == {("a", "a^2"): pytest.approx(-0.2, rel=0.03)}
+
+
+@pytest.mark.parametrize("name", ["maxwell", "battery", "two-compartment", "mackey-glass"])
+def test_a_template_is_complete_for_its_own_sample(name, tmp_path):
+    """These have a spectrum, a circuit, doses and a delay."""
+    for file, text in starter_files(name).items():
+        (tmp_path / file).write_text(text)
+    job = fracid.Job.load(tmp_path / f"{name}.toml")
+    result, plain = fracid.discover(job, **QUICK), fracid.fit(job, **QUICK)
+    assert (result.added_terms, result.needless_terms) == ((), ())
+    assert result.values == pytest.approx(plain.values, rel=1e-2, abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def remarks(result: Result) -> Iterator[str]:
             f"{state} from {figure(low, _RANGE_DIGITS)} to {figure(high, _RANGE_DIGITS)}"
             for state, (low, high) in ranges.items()
         ]
-        yield f"They were seen for {_listed(seen)}, and may not hold beyond that."
+        yield f"The equations were seen for {_listed(seen)}, and may not hold beyond that."
 
 
 def _of_the_model(result: Result) -> Iterator[str]:

@@ -176,7 +176,9 @@ class Jobs:
     ) -> Specification:
         """Its coefficients are in these `units`, so that one near 0 still has a size to go by."""
         bounds = Range(-_MOST_UNITS, _MOST_UNITS)
-        return self._job(tried, names, lambda key: (f"{names[key]['']}*{units[key]!r}", bounds))
+        job = self._job(tried, names, lambda key: (f"{names[key]['']}*{units[key]!r}", bounds))
+        # It has no intervals, so it may have more unknowns than could be sampled.
+        return replace(job, fit=replace(job.fit, intervals="covariance", effective_samples=None))
 
     def found(
         self, best: Hypothesis, errors: Mapping[Key, float], values: Mapping[str, float]

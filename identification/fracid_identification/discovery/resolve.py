@@ -77,10 +77,12 @@ def _check_method(spec: Specification) -> None:
         raise InputError("fit.objective", reason)
     if not spec.search.refine:
         raise InputError("search.refine", "a discovery refits its proposals; remove it")
-    for key in ("circuit", "transfer"):
-        if getattr(as_written(spec.model), key):
-            reason = "a discovery finds the terms of equations in time; state those in its place"
-            raise InputError(f"model.{key}", reason)
+    model = spec.model
+    of_spectra: dict[str, object] = {"circuit": model.circuit, "transfer": model.transfer}
+    of_spectra["template"] = not as_written(model).equations and model.template
+    for key in (key for key, stated in of_spectra.items() if stated):
+        reason = "a discovery finds the terms of equations in time; state those in its place"
+        raise InputError(f"model.{key}", reason)
     for index, experiment in enumerate(spec.data):
         field = experiment_field(index)
         if experiment.frequency_unit:
@@ -147,7 +149,8 @@ def _beside_a_model(spec: Specification, options: DiscoverOptions, limits: Limit
                 raise unknown_name(f"discover.{key}", "state of the model", name, system.states)
     if options.orders != DiscoverOptions().orders:
         raise InputError("discover.orders", "the model has its own; state them under [orders]")
-    model = replace(as_written(spec.model), template=None)
+    # A template's spectrum would no longer be that of its equations.
+    model = replace(as_written(spec.model), template=None, circuit=None, transfer={})
     given = {state: summands(text) for state, text in model.equations.items()}
     given = {state: tuple(t for t in terms if t != "0") for state, terms in given.items()}
     jobs = Jobs(replace(spec, model=model), limits, dict.fromkeys(system.states, 1.0), given)

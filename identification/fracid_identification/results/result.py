@@ -59,7 +59,7 @@ WarningCode = Literal[
     "UNEVEN_NOISE",
     "POLYNOMIAL_APPROXIMATION",
 ]
-LOOK_FOR_TERMS = " `fracid discover` on this job looks for the terms that the model lacks."
+LOOK_FOR_TERMS = " A discovery looks for the terms that it lacks: run fracid discover on this job."
 """The end of a MODEL_MISMATCH that a discovery could mend."""
 
 

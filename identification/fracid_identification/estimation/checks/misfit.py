@@ -52,7 +52,9 @@ def add_misfit(fit: Fitted, result: Result) -> Result:
 
 def _may_lack_terms(problem: Problem) -> bool:
     """Whether a discovery could take its model."""
-    return bool(problem.system.states and not (problem.in_blocks or problem.system.transfers))
+    model, template = problem.stated.model, problem.system.template
+    of_spectra = model.circuit or model.transfer or (template and not template.equations)
+    return bool(problem.system.states and not (problem.in_blocks or of_spectra))
 
 
 def _size(fit: Fitted, result: Result) -> float:
