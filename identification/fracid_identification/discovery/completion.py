@@ -33,22 +33,14 @@ def fitted_frame(frame: Frame, run: Run) -> Frame:
     starts = dict(zip(problem.unknowns, values.tolist(), strict=False))
     known = as_scope({name: starts[name] for name in jobs.shared_unknowns if name in starts})
     paths, scopes = measure_goodness(objective, values).fitted, []
+    owners = problem.experiments or range(len(paths))
     for index, scope in enumerate(frame.scopes):
-        own = [
-            p
-            for p, of in zip(paths, problem.experiments or range(len(paths)), strict=True)
-            if of == index
-        ]
-        times = np.concatenate([path.times for path in own])
+        own = [path for path, owner in zip(paths, owners, strict=True) if owner == index]
+        times, even = np.concatenate([path.times for path in own]), scope[TIME]
         series = {s: np.concatenate([path.states[s] for path in own]) for s in jobs.states}
-        states = {s: np.interp(scope[TIME], times, np.nan_to_num(v)) for s, v in series.items()}
-        scopes.append(
-            {
-                **scope,
-                **states,
-                **{n: np.broadcast_to(v, scope[TIME].shape) for n, v in known.items()},
-            }
-        )
+        states = {s: np.interp(even, times, np.nan_to_num(each)) for s, each in series.items()}
+        constants = {name: np.broadcast_to(value, even.shape) for name, value in known.items()}
+        scopes.append({**scope, **states, **constants})
     numbers, dynamics = as_scope({**problem.dynamics[0].constants, **starts}), problem.dynamics[0]
     orders = {state: float(evaluate(dynamics.orders[state], numbers)[0]) for state in jobs.states}
     samples = sum(len(record.times) for record in problem.records)

@@ -12,13 +12,9 @@ from fracid_identification.arrays import TINY
 from fracid_identification.discovery.approximation import APPROXIMATE, approximations
 from fracid_identification.discovery.candidates import Key
 from fracid_identification.discovery.completion import as_stated, fitted_frame, needless_terms
+from fracid_identification.discovery.doubts import NOTHING_FOUND, faults
 from fracid_identification.discovery.equal_orders import equal_orders
-from fracid_identification.discovery.findings import (
-    NOTHING_FOUND,
-    faults,
-    with_equations,
-    with_findings,
-)
+from fracid_identification.discovery.findings import with_equations, with_findings
 from fracid_identification.discovery.frame import Frame
 from fracid_identification.discovery.hidden import hidden_frames
 from fracid_identification.discovery.jobs import keys_of

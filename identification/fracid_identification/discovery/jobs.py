@@ -1,6 +1,5 @@
 """States the ordinary fit of any equations that a discovery tries or finds."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,6 +10,7 @@ from typing import Any
 from fracid_identification.discovery.candidates import STATED, Candidate, Key
 from fracid_identification.discovery.equations import Equation, Hypothesis, added_up, in_figures
 from fracid_identification.discovery.families import INNER_NAMES
+from fracid_identification.discovery.guesses import bounds_about, starting_from
 from fracid_identification.estimation.instrument.effects import stating
 from fracid_identification.job.specification import Model, Quantity, Range, Specification
 from fracid_identification.limits import Limits
@@ -20,8 +20,6 @@ from fracid_identification.models.system import System, parse_system
 
 _MOST_UNITS = 1e4
 """The bound on a coefficient on trial, whose unit moves its state by its size in a timescale."""
-_ERRORS = 10
-"""The least room about a coefficient that was found, in standard errors."""
 _UNBOUNDED = 10**6
 """A limit that is there for the user's text, and not for a whole library written out."""
 
@@ -188,14 +186,14 @@ class Jobs:
 
         def coefficient(key: Key) -> tuple[str, Range]:
             value = best.equations[key[0]].coefficients[key[1]]
-            return names[key][""], _about(value, errors[key])
+            return names[key][""], bounds_about(value, errors[key])
 
         for (state, term), own in names.items():
             numbers = {"": best.equations[state].coefficients[term]}
             numbers |= best.equations[state].shapes.get(term, {})
             starts |= {own[name]: number for name, number in numbers.items()}
         starts |= {self.order_name(state): each.order for state, each in best.equations.items()}
-        return _starting_from(self._job(best, names, coefficient), starts)
+        return starting_from(self._job(best, names, coefficient), starts)
 
     def _job(
         self, tried: Hypothesis, names: Names, coefficient: Callable[[Key], tuple[str, Range]]
@@ -300,35 +298,3 @@ def _words(texts: Iterable[str]) -> set[str]:
     """Each name, with and without any power that is written above the line."""
     words = {word for text in texts for word in re.findall(r"[^\W\d]\w*", text)}
     return words | {word.rstrip("⁰¹²³⁴⁵⁶⁷⁸⁹") for word in words}
-
-
-def _starting_from(job: Specification, values: Mapping[str, float]) -> Specification:
-    """With these guesses. An unknown that each of several experiments has keeps its own."""
-
-    def guessed(quantity: Any, name: str) -> Any:
-        shared = isinstance(quantity, Range) and not quantity.per_experiment
-        if not (shared and name in values):
-            return quantity
-        guess = min(max(float(f"{values[name]:.8g}"), quantity.lower), quantity.upper)
-        return replace(quantity, guess=guess)
-
-    def table(quantities: Mapping[str, Any], pattern: str) -> dict[str, Any]:
-        return {key: guessed(each, pattern.format(key)) for key, each in quantities.items()}
-
-    return replace(
-        job,
-        parameters=table(job.parameters, "{}"),
-        orders=table(job.orders, "order.{}"),
-        initial=table(job.initial, "initial.{}") if len(job.data) == 1 else job.initial,
-        instrument={
-            output: replace(each, **table(vars(each), "{}." + output))
-            for output, each in job.instrument.items()
-        },
-    )
-
-
-def _about(value: float, error: float) -> Range:
-    """Bounds in round numbers, half the value away or more."""
-    room = max(abs(value) / 2, _ERRORS * error)
-    digits = -math.floor(math.log10(room))
-    return Range(round(value - room, digits + 1), round(value + room, digits + 1))
