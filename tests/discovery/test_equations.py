@@ -97,7 +97,7 @@ def test_it_says_when_nothing_explains_the_record(kind):
     data = {"t": np.arange(300.0), "x": series[kind]}
     verdict = fracid.discover(data, orders=1, **QUICK).warnings[0]
     assert verdict.code == "NO_EQUATIONS_FOUND"
-    assert verdict.message.endswith("One hidden state was tried, and would not explain it either.")
+    assert verdict.message.endswith("with one hidden state did not explain it either.")
 
 
 def test_noise_that_grows_with_the_signal_is_chosen_with_the_equations():

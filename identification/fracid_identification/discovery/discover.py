@@ -20,7 +20,7 @@ from fracid_identification.discovery.hidden import hidden_frames
 from fracid_identification.discovery.jobs import keys_of
 from fracid_identification.discovery.regression import Proposals, propose
 from fracid_identification.discovery.resolve import Discovery, resolve_discovery
-from fracid_identification.discovery.stepwise import Selected, Stepwise
+from fracid_identification.discovery.stepwise import Effort, Selected, Stepwise
 from fracid_identification.discovery.trials import Trial
 from fracid_identification.errors import FitError, InputError
 from fracid_identification.estimation.checks.warnings import STOPPED
@@ -36,8 +36,8 @@ from fracid_identification.results.result import Result
 
 _SPURIOUS = 1
 """Terms that a good proposal may have too many."""
-_ADVISED_FROM = 2
-"""The frames that are tried for a hidden state which the job did not ask for."""
+_BRIEF = Effort(rounds=5, finest=4, frames=2)
+"""For a hidden state that the job did not ask for."""
 _TIE = 6.0
 """In BIC. Within it the parent that the job lists first is kept."""
 
@@ -47,12 +47,10 @@ def discover(discovery: Discovery, controls: Controls = Controls()) -> Result:
     """Find the equations. Raises FitError, or `Stopped` with the best ones so far."""
     run = Run(discovery.problem, controls)
     with run.pool:
-        search = _Search(run)
+        search = _Search(run, Effort())
         try:
-            result = search.find(discovery.frame)
-            if _is_unexplained(result) and not (
-                discovery.frame.jobs.has_model or result.hidden_states
-            ):
+            result = search.finish(selected := search.select(discovery.frame))
+            if _is_unexplained(result) and _may_lack_a_state(selected):
                 result = _with_advice(result, _with_a_hidden_state(run, discovery.frame))
         except Stopped:
             raise Stopped(search.unfinished()) from None
@@ -60,13 +58,10 @@ def discover(discovery: Discovery, controls: Controls = Controls()) -> Result:
 
 
 class _Search:
-    def __init__(self, run: Run, most_frames: int | None = None) -> None:
-        self._run, self._most_frames = run, most_frames
+    def __init__(self, run: Run, effort: Effort) -> None:
+        self._run, self._effort = run, effort
         self._leader: tuple[Frame, Trial] | None = None
         self._result: Result | None = None
-
-    def find(self, frame: Frame) -> Result:
-        return self.finish(self.select(frame))
 
     def select(self, frame: Frame) -> Selected:
         run = self._run
@@ -115,7 +110,7 @@ class _Search:
         ranks = [
             (len(keys_of(p.hypotheses[0])), f[0]) for p, f in zip(proposed, frames, strict=True)
         ]
-        for place in sorted(range(len(frames)), key=ranks.__getitem__)[: self._most_frames]:
+        for place in sorted(range(len(frames)), key=ranks.__getitem__)[: self._effort.frames]:
             frame, proposals = frames[place][1], proposed[place]
             fewest = ranks[place][0] - _SPURIOUS
             if any(len(keys_of(s.best.hypothesis)) < fewest and _is_sound(s) for _, s in found):
@@ -132,7 +127,7 @@ class _Search:
         return min(found, key=itemgetter(0))[1]
 
     def _select_in(self, frame: Frame, proposals: Proposals) -> Selected:
-        stepwise = Stepwise(frame, proposals.shortlist, self._run, self._lead)
+        stepwise = Stepwise(frame, proposals.shortlist, self._run, self._lead, self._effort)
         return stepwise.select([as_stated(frame)] if frame.jobs.has_model else proposals.hypotheses)
 
     def _lead(self, frame: Frame, trial: Trial) -> None:
@@ -170,6 +165,14 @@ def _is_unexplained(result: Result) -> bool:
     return NOTHING_FOUND in codes and APPROXIMATE not in codes
 
 
+def _may_lack_a_state(selected: Selected) -> bool:
+    """Not if sound equations leave only the noise, though they forecast badly."""
+    jobs, best = selected.frame.jobs, selected.best
+    if jobs.has_model or jobs.parents:
+        return False
+    return not (best.objective.residuals(best.point).near_noise() and _is_sound(selected))
+
+
 def _with_a_hidden_state(run: Run, frame: Frame) -> str:
     """A sentence on whether one would explain the record; none if that cannot be tried."""
     spec, name = frame.jobs.spec, frame.jobs.unused("h")
@@ -179,7 +182,7 @@ def _with_a_hidden_state(run: Run, frame: Frame) -> str:
         fit=replace(spec.fit.without_diagnostics(), holdout=spec.fit.holdout),
     )
     try:
-        search = _Search(run, _ADVISED_FROM)
+        search = _Search(run, _BRIEF)
         hidden = resolve_discovery(job, frame.jobs.limits).frame
     except InputError:
         return ""
@@ -191,7 +194,7 @@ def _with_a_hidden_state(run: Run, frame: Frame) -> str:
                 f" One hidden state would explain it: {found}. "
                 f'Set hidden = ["{name}"] under [discover].'
             )
-    return " One hidden state was tried, and would not explain it either."
+    return " A brief search with one hidden state did not explain it either."
 
 
 def _with_advice(result: Result, sentence: str) -> Result:

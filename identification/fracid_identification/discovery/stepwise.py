@@ -16,8 +16,6 @@ from fracid_identification.errors import FitError
 from fracid_identification.estimation.instrument.effects import Effect
 from fracid_identification.estimation.running.run import Run
 
-_MOST_ROUNDS = 12
-"""The right equations are a few moves from a proposal; wrong ones gain a little for ever."""
 _TRIED = 4
 """The moves that are refitted in a round; as many again, if they all fail and more are ahead."""
 NEAR = 6.0
@@ -30,8 +28,15 @@ _SHRINKS = 0.8
 """Halving the step takes a true coefficient nowhere near this share of itself."""
 _OF_THE_SAMPLES = ("limits", "resolution", "wrap")
 """Effects that change the likelihood, and not just the model."""
-_FINEST = 16
-"""Times finer than the first step."""
+
+
+class Effort(NamedTuple):
+    rounds: int = 12
+    """The right equations are a few moves from a proposal; wrong ones gain a little for ever."""
+    finest: int = 16
+    """Times finer than the first step."""
+    frames: int | None = None
+    """Of those that a hidden state has."""
 
 
 class Selected(NamedTuple):
@@ -49,11 +54,16 @@ class Selected(NamedTuple):
 
 class Stepwise:
     def __init__(
-        self, frame: Frame, shortlist: Shortlist, run: Run, lead: Callable[[Frame, Trial], None]
+        self,
+        frame: Frame,
+        shortlist: Shortlist,
+        run: Run,
+        lead: Callable[[Frame, Trial], None],
+        effort: Effort,
     ) -> None:
         """It calls `lead` with the best equations so far."""
         self.trials, self._shortlist, self._run = Trials(frame, run), shortlist, run
-        self._lead = lead
+        self._lead, self._effort = lead, effort
 
     def select(self, proposals: Sequence[Hypothesis]) -> Selected:
         """Raises FitError if the proposed equations cannot be solved."""
@@ -78,7 +88,7 @@ class Stepwise:
                 "the proposed equations diverge; lower discover.degree, forbid terms, or check "
                 "that every state is measured often enough to follow it"
             )
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(self._effort.rounds):
             self._lead(self.trials.frame, best)
             moved, rivals = self._move(best)
             if moved:
@@ -117,7 +127,7 @@ class Stepwise:
     def _fine_enough(self, trial: Trial, may_stay: bool) -> Trial:
         """At a step whose error no term could make up for, and none has made up for."""
         problem = self.trials.frame.problem
-        finest = max(problem.finest_step, problem.integrator.step / _FINEST)
+        finest = max(problem.finest_step, problem.integrator.step / self._effort.finest)
         self._run.tracker.stage = "checking the step"
         while not problem.step_is_stated and trial.objective.integrator.finer().is_within(finest):
             coarse, trial = trial, self.trials.finer(trial)
