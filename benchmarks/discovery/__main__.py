@@ -180,7 +180,7 @@ STUDIES: Mapping[str, tuple[Callable[[], list[Any]], Callable[[Outcomes], Any]]]
         lambda: [
             MissingTrial(name, 1_000 + 20 * place + run, "lost" if run < 3 else "gained")
             for place, name in enumerate(MODELLED)
-            for run in range(13)
+            for run in range(14)
         ],
         _missing,
     ),

@@ -51,6 +51,17 @@ def test_a_stated_term_that_the_record_does_not_need_is_named_and_kept(term):
     assert f"The record does not need {term} in the equation of v" in said(result)
 
 
+def test_a_wrong_factor_is_mended_in_its_own_equation_and_its_term_is_still_needed():
+    """A multiple of x in the equation of x would fit as well."""
+    job = JOB | {"parameters": dict.fromkeys("gk", (0, 3))}
+    result = fracid.discover(driven(0), model=LINEAR | {"v": "g*u - k*x - 0.5*v"}, **job)
+    assert (added(result), result.needless_terms) == (
+        {("v", "v"): pytest.approx(0.2, abs=0.01)},
+        (),
+    )
+    assert "x for x" in message_of(result, "TERMS_UNCERTAIN")
+
+
 def test_an_input_that_the_model_does_not_use_may_be_what_it_lacks():
     free = {"x": "v", "v": "-k*x - d*v"}
     job = JOB | {"parameters": dict.fromkeys("kd", (0, 3))}
@@ -133,4 +144,5 @@ def test_the_silverbox_has_a_cubic_spring(measured_data):
     result = fracid.discover(record, **model, parameters=bounds, **QUICK)
     assert next(iter(added(result))) == ("v", "x^3")
     assert result.rmse["x"] < 0.0005
+    assert result.decisions[0].endswith("BIC of the trajectory objective.")
     assert "NO_EQUATIONS_FOUND" not in codes_of(result)

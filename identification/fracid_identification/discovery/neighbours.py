@@ -25,6 +25,7 @@ from fracid_identification.estimation.instrument import trials as instrument
 from fracid_identification.estimation.instrument.effects import Effect
 from fracid_identification.estimation.instrument.examination import is_tested
 from fracid_identification.estimation.instrument.scores import offered
+from fracid_identification.estimation.likelihood.residuals import CLOSE
 from fracid_identification.estimation.predictors.levels import size_of
 from fracid_identification.job.specification import Range
 
@@ -118,7 +119,8 @@ class _Neighbourhood:
         if doubted:
             points = np.array([space.point_at(found[at][1].values or {}) for at in doubted])
             excess = self._trials.deviances(self._probe, points) - self._trial.deviance
-            lost = set(compress(doubted, ~(excess < self._probe.counts.sum())))
+            left = self._trial.objective.residuals(self._trial.point).unexplained
+            lost = set(compress(doubted, ~(excess * left < CLOSE * self._probe.counts.sum())))
         return [each for at, (_, each) in enumerate(found) if at not in lost]
 
     def _expanded(self) -> tuple[Integers, Quadratic]:

@@ -199,9 +199,10 @@ def whole_deviance(objective: Objective, point: Floats) -> float:
 
 
 def _leads(free: Objective, point: Floats, other: float, margin: float) -> bool:
-    """Whether a free run is far likelier, and what it leaves is the record's and not the step's."""
+    """Whether a free run is far likelier, and about as much so at half the step."""
     own = whole_deviance(free, point)
-    return own < other - margin and abs(whole_deviance(free.finer(), point) - own) < margin
+    lead = other - own
+    return lead > margin and abs(whole_deviance(free.finer(), point) - own) < lead / 2
 
 
 def _coefficient(hypothesis: Hypothesis, key: Key) -> float:
