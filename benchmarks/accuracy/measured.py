@@ -89,6 +89,12 @@ def us_economy(folder: Path) -> fracid.Job:
     return fracid.Job("financial", {"t": times, **data}, orders=dict.fromkeys("xyz", (0.5, 1)))
 
 
+def lynx_and_hare(folder: Path) -> fracid.Job:
+    path = folder / "hudson_bay_lynx_hare.csv"
+    data = fracid.Experiment(path, time="Year", columns={"x": "Hare", "y": "Lynx"})
+    return fracid.Job("lotka-volterra", data)
+
+
 def boehm(folder: Path) -> fracid.Job:
     """STAT5 signalling, with eight states and six rates that may each span ten decades."""
     return fracid.Job.load(folder / "petab" / "boehm" / "job.toml")
@@ -108,6 +114,7 @@ JOBS: dict[str, Callable[[Path], fracid.Job]] = {
     "supercapacitor, order 1": supercapacitor,
     "supercapacitor, order free": lambda folder: supercapacitor(folder, (0.5, 1.5)),
     "cascaded tanks": cascaded_tanks,
+    "lynx and hare": lynx_and_hare,
     "Boehm": boehm,
     "Silverbox": silverbox,
     "laser": laser,

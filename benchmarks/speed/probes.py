@@ -1,4 +1,4 @@
-"""Times the fracid that it finds, on request. It uses only what release 0.1.0 has too.
+"""Times the fracid that it finds, on request. It uses only what the releases have too.
 
 Each line of its input names a function here and its arguments, and is answered by a line.
 """
@@ -7,6 +7,7 @@ import itertools
 import json
 import sys
 import time
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -40,7 +41,43 @@ def fit(job: dict[str, Any], truth: dict[str, float], precision: float) -> float
     return median(times)
 
 
+class _TooLongError(Exception):
+    pass
+
+
+def whole(
+    source: str, folder: str | None, seed: int, threads: int, patience: float
+) -> dict[str, Any] | None:
+    """A default fit of a job file, or of a measured record in a `folder`; None if it is refused."""
+
+    def watch(_: fracid.Progress) -> None:
+        if time.perf_counter() - began > patience:
+            raise _TooLongError
+
+    try:
+        job = _measured(source, Path(folder)) if folder else fracid.Job.load(source)
+        job, began = job.replace(seed=seed), time.perf_counter()
+        result = fracid.fit(job, threads=threads, progress=watch)
+    except (fracid.InputError, fracid.FitError):
+        return None
+    except _TooLongError:
+        return {"seconds": patience, "stages": {}, "values": {}, "warnings": ["unfinished"]}
+    return {
+        "seconds": time.perf_counter() - began,
+        "stages": dict(getattr(result, "stage_seconds", {})),
+        "values": result.values,
+        "warnings": sorted({each.code for each in result.warnings}),
+    }
+
+
+def _measured(title: str, folder: Path) -> fracid.Job:
+    from benchmarks.accuracy.measured import JOBS  # Release 0.1.0 lacks what that imports.
+
+    return JOBS[title](folder)
+
+
 if __name__ == "__main__":
     for line in sys.stdin:
         name, *arguments = json.loads(line)
-        print({"candidate": candidate, "fit": fit}[name](*arguments), flush=True)
+        probe = {"candidate": candidate, "fit": fit, "whole": whole}[name]
+        print(json.dumps(probe(*arguments)), flush=True)

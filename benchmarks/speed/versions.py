@@ -1,6 +1,7 @@
-"""This tree's fracid and the release's, each in processes of its own."""
+"""This tree's fracid and the releases', each in processes of its own."""
 
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from tests.released.release import COMMIT, ROOT, Release
+from tests.released.release import COMMITS, ROOT, Release
 from tests.servers import environment_with
 
 _HERE = Path(__file__).parent
@@ -23,11 +24,11 @@ class Probes:
 
     process: subprocess.Popen[str]
 
-    def __call__(self, *request: object) -> float:
+    def __call__(self, *request: object) -> Any:
         assert self.process.stdin
         assert self.process.stdout
         print(json.dumps(request, default=np.ndarray.tolist), file=self.process.stdin, flush=True)
-        return float(self.process.stdout.readline())
+        return json.loads(self.process.stdout.readline())
 
 
 @dataclass(frozen=True)
@@ -44,15 +45,21 @@ class Version:
             yield Probes(process)
 
     def python(self, *arguments: object, **options: Any) -> subprocess.Popen[str]:
-        # As installed: with bytecode.
-        variables = environment_with(PYTHONPATH=str(self.folder), PYTHONDONTWRITEBYTECODE="")
+        own = Release(self.name, self.folder).variables["PYTHONPATH"]
+        # As installed: with bytecode. The benchmarks themselves are always this tree's.
+        variables = environment_with(
+            PYTHONPATH=f"{own}{os.pathsep}{ROOT}", PYTHONDONTWRITEBYTECODE=""
+        )
         command = [sys.executable, *map(str, arguments)]
         return subprocess.Popen(command, cwd=self.folder, env=variables, text=True, **options)
 
 
-def versions() -> tuple[Version, Version]:
-    """The release is taken from the history once, and keeps its compiled kernels."""
-    folder = _HERE / ".cache" / COMMIT
+OURS = Version("fracid", ROOT, "fracid_service.cli")
+
+
+def release(version: str) -> Version:
+    """It is taken from the history once, and keeps its compiled kernels."""
+    folder = _HERE / ".cache" / COMMITS[version]
     if not folder.exists():
-        Release.extract(folder)
-    return Version("fracid", ROOT, "fracid_service.cli"), Version("0.1.0", folder, "service.cli")
+        Release.extract(folder, version)
+    return Version(version, folder, "service.cli" if version == "0.1.0" else OURS.cli)
