@@ -18,9 +18,9 @@ _LYAPUNOV_TIMES = 4.0
 """Over a longer record, chaos alone parts a free run from it."""
 
 
-def with_bands(fit: Fitted) -> Objective:
-    """The fit's objective, whose paths allow for the errors of the estimates."""
-    objective, space = fit.objective, fit.objective.space
+def with_bands(fit: Fitted, objective: Objective) -> Objective:
+    """The fit's objective at any step, with paths that allow for the errors of the estimates."""
+    space = objective.space
     if not objective.predictor.uses_feedback:
         return objective
     moves = _SHIFT * np.pad(
@@ -31,7 +31,8 @@ def with_bands(fit: Fitted) -> Objective:
 
 
 def add_closeness(fit: Fitted, result: Result) -> Result:
-    return replace(result, **measure_goodness(with_bands(fit), fit.values)._asdict())
+    goodness = measure_goodness(with_bands(fit, fit.objective), fit.values)
+    return replace(result, **goodness._asdict())
 
 
 def add_free_run(fit: Fitted, result: Result) -> Result:

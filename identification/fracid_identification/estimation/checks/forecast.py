@@ -18,13 +18,15 @@ from fracid_identification.estimation.checks.fitted import (
 )
 from fracid_identification.estimation.likelihood.likelihood import Objective
 from fracid_identification.estimation.likelihood.residuals import CLOSE
-from fracid_identification.estimation.optimization.refinement import FEW_ITERATIONS, ROUGH, refine
+from fracid_identification.estimation.optimization.refinement import FEW_ITERATIONS, refine
 from fracid_identification.results.result import Forecast, Result, Trajectory
 
 _HORIZON = 5
 """In timescales: about one oscillation, which even a chaotic model can predict."""
 _MOST_RELEASES = 16
 """Enough to average over an attractor, in two tiles of the solver."""
+_TOLERANCE = 0.1
+"""A deviance: the refit is within a third of a standard error."""
 _RELEASE = "release.time"
 _LEAST_VALUES = 2
 """One held-out value has no spread to judge by."""
@@ -40,29 +42,34 @@ _BASELINE_CONFIDENCE, _NOISE_CONFIDENCE = 0.95, 0.99
 """Of the two F tests. The second is the stricter, as real noise is seldom quite Gaussian."""
 
 
-def add_forecast(fit: Fitted, result: Result) -> Result:
-    """There is none if the records are too short to spare their ends."""
-    run, problem, point, objective = fit.run, fit.problem, fit.point, with_bands(fit)
+def add_forecast(fit: Fitted, result: Result, drawn: bool = True) -> Result:
+    """There is none if the records are too short to spare their ends. Only one that is `drawn`
+    has its trajectories.
+    """
+    run, problem, (objective, point, _) = fit.run, fit.problem, fit.polished.working
     run.tracker.stage = "checking the forecast"
+    objective = with_bands(fit, objective)
     objective = replace(objective, measurements=objective.measurements.hiding(fit.outliers))
     training = replace(objective, share=1 - problem.fit.holdout)
     held_out = objective.counts.sum() - training.counts.sum()
     if held_out < _LEAST_VALUES or training.counts.sum() <= len(point):
         return result
-    refit = refine(run, training, point, "diagnose", iterations=FEW_ITERATIONS, tolerance=ROUGH)
+    refit = refine(
+        run, training, point, "diagnose", iterations=FEW_ITERATIONS, tolerance=_TOLERANCE
+    )
     forecasts = _forecasts(objective, training, refit.best)
     counts, *sums = np.sum([each.score() for each in forecasts], axis=0)
     scored = np.flatnonzero(counts)
     model, last, mean = np.sqrt(np.array(sums)[:, scored] / counts[scored])
     names, baseline = [problem.outputs[output] for output in scored], np.minimum(last, mean)
-    paths = tuple(each.trajectory() for each in forecasts)
-    useful = [each.useful_horizon(path) for each, path in zip(forecasts, paths, strict=True)]
+    paths = tuple(each.trajectory() for each in forecasts if drawn)
+    useful = min(map(_Forecasts.useful_horizon, forecasts, paths), default=np.inf)
     forecast = Forecast(
         horizon=max(each.horizon for each in forecasts),
         rmse={n: float(error) for n, error in zip(names, model, strict=True) if np.isfinite(error)},
         baseline_rmse=dict(zip(names, baseline.tolist(), strict=True)),
         trajectories=paths,
-        useful_horizon=min(useful) if min(useful) < np.inf else None,
+        useful_horizon=useful if useful < np.inf else None,
     )
     result = replace(result, forecast=forecast)
     if not len(scored):

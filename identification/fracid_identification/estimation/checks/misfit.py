@@ -88,9 +88,7 @@ def misfit_deviance(fit: Fitted) -> float:
     known = [each.deviance for each in fit.mismatch if each.deviance is not None]
     if len(known) == len(fit.mismatch) and fit.objective.predictor.uses_feedback:
         return sum(known)
-    residuals = fit.residuals
-    white = residuals.counts * np.square(residuals.white_levels) / residuals.sums
-    return max(sum(known), float(residuals.counts @ np.fmax(1 - white, 0)))
+    return max(sum(known), fit.residuals.beyond_white)
 
 
 def widened(fit: Fitted, result: Result, factors: Sequence[float]) -> Result:

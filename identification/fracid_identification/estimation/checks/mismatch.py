@@ -47,10 +47,11 @@ def check_model(fit: Fitted, result: Result) -> Result:
 def _free_runs(fit: Fitted, index: int) -> Floats:
     """By sample, output and run, each with its own process noise; none that diverges."""
     share = min(1.0, _MOST_SAMPLES / len(fit.problem.records[index].times))
-    opening = replace(fit.objective, share=share)
+    objective, point, _ = fit.polished.working
+    opening, values = replace(objective, share=share), objective.space.values(point)
     solver = opening.solver(index, opening.predictor.dynamics[index])
-    if (runs := opening.predictor.surrogates(solver, fit.values)) is None:
-        free, own = free_run_of(opening, fit.values)
+    if (runs := opening.predictor.surrogates(solver, values)) is None:
+        free, own = free_run_of(opening, values)
         solver = replace(free, share=share).solver(index, free.predictor.dynamics[index])
         runs = np.concatenate([predicted for _, predicted in solver.outputs(own[None])])
     return runs[:, :, np.isfinite(np.square(runs).sum(axis=(0, 1)))]

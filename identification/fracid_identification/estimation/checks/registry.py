@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from fracid_identification.estimation.checks.closeness import add_closeness, add_free_run
 from fracid_identification.estimation.checks.criteria import add_criteria
@@ -60,7 +61,7 @@ CHECKS: Sequence[Check] = (
 OF_THE_AMENDED: Sequence[Check] = (
     add_estimates,
     add_closeness,
-    add_forecast,
+    partial(add_forecast, drawn=False),
     add_noise,
     judge_model,
     add_instrument,

@@ -57,7 +57,7 @@ def straightened(trials: Trials, trial: Trial) -> Trial:
         straight = _straight(trials.problem, plain, name)
         guesses = {f"{e.key}.{name}": level if e.key == "offset" else slope for e in straight}
         with suppress(InputError):
-            other = trials.fit(trial, [*kept, *straight], guesses).after(trial)
+            other = trials.fit(trial, [*kept, *straight], guesses, trial.own_deviance).after(trial)
             trial = other if other.bic < trial.bic else trial
     return trial
 
@@ -70,8 +70,9 @@ def _straight(problem: Problem, trial: Trial, output: str) -> list[Effect]:
 def _baselines(trials: Trials, trial: Trial, output: str, slow: bool) -> Iterator[Trial]:
     """A straight one, and one that wanders in the place of any offset and drift."""
     fresh = trial.with_fresh_noise() if slow else trial
+    goal = trial.own_deviance - trial.price
     if slow and (straight := _straight(trials.problem, trial, output)):
-        yield trials.fit(fresh, [*trial.effects, *straight]).after(trial)
+        yield trials.fit(fresh, [*trial.effects, *straight], goal=goal).after(trial)
     kept = [e for e in trial.effects if not (e.output == output and e.key in _STRAIGHT)]
     effects = (*kept, Effect(output, "drift", "wander", price=trial.price))
     objective = trials.objective(trial.objective, effects)
@@ -85,4 +86,4 @@ def _baselines(trials: Trials, trial: Trial, output: str, slow: bool) -> Iterato
     ).clip(space.lower, space.upper)
     start = Trial(objective, points[objective.losses(points).argmin()], effects)
     if slow or start.bic < trial.bic + trial.price:
-        yield trials.refit(start).after(trial)
+        yield trials.refit(start, goal).after(trial)

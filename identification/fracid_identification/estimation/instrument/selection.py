@@ -83,9 +83,10 @@ def drop_doubtful(trials: Trials, trial: Trial) -> Trial:
         if not (unsure := [each for each in doubtful if margins[each] <= 0 or not each.gain]):
             break
         weakest = min(unsure, key=margins.__getitem__)
-        without = trials.fit(trial, [each for each in trial.effects if each != weakest])
+        others = [each for each in trial.effects if each != weakest]
+        without = trials.fit(trial, others, goal=trial.own_deviance + needed[weakest])
         # It may be worth more now than when it came, with noise in the place of the others.
-        gain = without.objective.deviance(without.point) - trial.objective.deviance(trial.point)
+        gain = without.own_deviance - trial.own_deviance
         if (gain := min(evidence[weakest][0], gain)) > needed[weakest]:
             confirmed.add(weakest[:2])
             effects = (e._replace(gain=gain) if e == weakest else e for e in trial.effects)
@@ -130,7 +131,7 @@ def _with(trials: Trials, trial: Trial, candidate: Candidate) -> Trial:
     """The same trial if the job rules those effects out."""
     with suppress(InputError):
         effects = [*trial.effects, *candidate.effects]
-        return trials.fit(trial, effects, candidate.guesses).after(trial)
+        return trials.fit(trial, effects, candidate.guesses, trial.own_deviance).after(trial)
     return trial
 
 

@@ -57,6 +57,11 @@ class Trial:
         found = self.objective.log_likelihood(self.point)
         return -2 * found[0] if found else math.inf
 
+    @cached_property
+    def own_deviance(self) -> float:
+        """As its objective counts it."""
+        return self.objective.deviance(self.point)
+
     @property
     def price(self) -> float:
         """That of one unknown in the BIC."""
@@ -106,21 +111,28 @@ class Trials:
         return objective.fitted & ~np.isin(objective.space.names, list(self.held))
 
     def fit(
-        self, like: Trial, effects: Sequence[Effect], guesses: Mapping[str, float] = {}
+        self,
+        like: Trial,
+        effects: Sequence[Effect],
+        guesses: Mapping[str, float] = {},
+        goal: float = math.inf,
     ) -> Trial:
-        """From the values of another trial. A filter must be relaxed to start from any guesses."""
+        """From the values of another trial. A filter must be relaxed to start from any guesses.
+
+        It gives up once the `goal`, an objective's own deviance, is out of reach.
+        """
         objective = self.objective(like.objective, effects)
         if objective.measurements.shapes is not None and objective.predictor.noise_levels is None:
             objective, point = reweighted(objective, objective.space.point_at(like.values))
             like = Trial(objective, point)
         start = objective.space.point_at({**like.values, **guesses})
         start = objective.predictor.relaxed(start) if guesses else start
-        return Trial(objective, self._descend(objective, start), tuple(effects))
+        return Trial(objective, self._descend(objective, start, goal), tuple(effects))
 
-    def refit(self, trial: Trial) -> Trial:
-        return replace(trial, point=self._descend(trial.objective, trial.point))
+    def refit(self, trial: Trial, goal: float = math.inf) -> Trial:
+        return replace(trial, point=self._descend(trial.objective, trial.point, goal))
 
-    def _descend(self, objective: Objective, starts: Floats) -> Floats:
+    def _descend(self, objective: Objective, starts: Floats, goal: float) -> Floats:
         free = self.free(objective)
         return refine(
             self.run,
@@ -130,6 +142,7 @@ class Trials:
             free=free,
             iterations=_ITERATIONS,
             tolerance=_TOLERANCE,
+            goal=goal,
         ).best
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar, cast
 
 import numpy as np
 
@@ -88,7 +88,7 @@ class Likelihood(Generic[Kind]):
 
     def deviance(self, point: Floats) -> float:
         """-2 log likelihood of the residuals and the priors, up to a constant."""
-        return float(self.normal_equations(point[None], _NOTHING).deviance[0])
+        return float(self._alone(point).deviance[0])
 
     def normal_equations(
         self, points: Floats, free: Integers, central: bool = False
@@ -156,11 +156,14 @@ class Likelihood(Generic[Kind]):
 
     def residuals(self, point: Floats) -> Residuals:
         """The scored errors, which are white noise if the model is right."""
-        runs = (
-            (*self.scoring.standardised(run)[:2], run.weights > 0)
-            for run in self.innovations(point[None])
-        )
-        return Residuals(self.problem, runs, self.measurements.signal_variances)
+        known = self._known_at(point)
+        if "residuals" not in known:
+            runs = (
+                (*self.scoring.standardised(run)[:2], run.weights > 0)
+                for run in self.innovations(point[None])
+            )
+            known["residuals"] = Residuals(self.problem, runs, self.measurements.signal_variances)
+        return cast(Residuals, known["residuals"])
 
     def log_likelihood(self, point: Floats) -> tuple[float, int] | None:
         """That of the scored measurements themselves, and how many quantities were fitted to them.
@@ -168,7 +171,7 @@ class Likelihood(Generic[Kind]):
         The sum of a robust loss is none, and an exact fit has none.
         """
         plain, measurements = self.comparable(), self.measurements
-        equations = plain.normal_equations(point[None], _NOTHING)
+        equations = plain._alone(point)
         fitted = int(plain.fitted.sum()) if self.predictor.uses_feedback else len(point)
         if isinstance(self.scoring, Squares):
             if measurements.robust or not equations.loss[0] > 0:
@@ -293,6 +296,23 @@ class Likelihood(Generic[Kind]):
             and isinstance(self.scoring, Squares)
             and not self.problem.observations.logarithmic
         )
+
+    @cached_property
+    def _known(self) -> dict[str, object]:
+        return {}
+
+    def _known_at(self, point: Floats) -> dict[str, object]:
+        """What has been computed of the latest point, which one check after another asks about."""
+        if self._known.get("point") != (key := point.tobytes()):
+            self._known.clear()
+            self._known["point"] = key
+        return self._known
+
+    def _alone(self, point: Floats) -> NormalEquations:
+        known = self._known_at(point)
+        if "equations" not in known:
+            known["equations"] = self.normal_equations(point[None], _NOTHING)
+        return cast(NormalEquations, known["equations"])
 
     def _noise_variances(self, run: Innovations, levels: Floats) -> Floats:
         """For a signal with no variance of its own."""

@@ -32,6 +32,14 @@ class NormalEquations(NamedTuple):
     """Fisher's: half the Gauss-Newton curvature of the deviance."""
 
 
+class Step(NamedTuple):
+    """From each of several points."""
+
+    moves: Floats
+    squares: Floats
+    """Their squared lengths, in the scale in which the damping is added."""
+
+
 @lru_cache(16)
 def _identity(size: int) -> Floats:
     identity = np.eye(size)
@@ -123,7 +131,7 @@ def bounded_step(
     strides: Floats | float = np.inf,
     *,
     structure: Dense = _DENSE,
-) -> Floats:
+) -> Step:
     """The damped step; a coordinate that would leave its bounds stops there, and the rest adapt."""
     down, up = np.maximum(down, -strides), np.minimum(up, strides)
     squares, curvature = np.square(up - down), structure.diagonal(information)
@@ -145,5 +153,4 @@ def bounded_step(
         if not np.count_nonzero(outside):
             break
         pinned |= outside
-    scaled_back: Floats = step / scale
-    return scaled_back
+    return Step(step / scale, np.square(step).sum(axis=1))

@@ -77,6 +77,12 @@ class Residuals:
         levels: Floats = shares * np.sqrt(self._signal_variances)
         return levels
 
+    @property
+    def beyond_white(self) -> float:
+        """How many of them are not that noise, as a deviance."""
+        white = self.counts * np.square(self.white_levels) / self.sums
+        return float(self.counts @ np.fmax(1 - white, 0))
+
     def noise_levels(self, pooled: bool) -> Floats:
         """Each output's noise, unmoved by outliers. `pooled` outputs share one scale."""
         sizes = [np.abs(residuals) for residuals in self.by_output]

@@ -36,7 +36,7 @@ def horizons_of(objective: Objective) -> list[float]:
     """Ever longer openings of the records, if errors grow along those."""
     problem = objective.problem
     horizons = [] if objective.predictor.uses_feedback else [_FIRST_HORIZON * problem.timescale]
-    while horizons and 2 * horizons[-1] < problem.longest_span:
+    while horizons and 2 * horizons[-1] < min(objective.horizon, problem.longest_span):
         horizons.append(2 * horizons[-1])
     return horizons
 

@@ -4,9 +4,12 @@ SciPy's `least_squares` takes one start and stores the whole Jacobian. Here ever
 finite difference is a lane of one batch, and only the normal equations are kept.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from fracid_identification.arrays import Floats, Integers
+from fracid_identification.arrays import TINY, Floats, Integers
 from fracid_identification.estimation.likelihood.likelihood import Objective
 from fracid_identification.estimation.likelihood.normal_equations import (
     NormalEquations,
@@ -19,14 +22,28 @@ FAR_DAMPING, NEAR_DAMPING = 1e-2, 1e-7
 FULL_PRECISION, HALF_PRECISION = 1e-11, 1e-7
 """The least relative step. Without noise the deviance never stops falling, so this must end it."""
 
-_DAMPING_FACTORS = ((0.5, 0.1), (0.1, 0.7), (0.0, 2.0))
-"""A step that gains over this share of what was expected multiplies the damping by that."""
-_AFTER_A_FAILURE = 8.0
-"""The factor after a step that gains nothing; nearly the reverse of a good one's."""
+_POOR, _GOOD = 0.25, 0.5
+"""Shares of the expected gain."""
+_AFTER_A_FAILURE, _AFTER_A_POOR_STEP, _AFTER_A_FAIR_ONE = 8.0, 2.0, 0.7
+_AFTER_A_GOOD_ONE, _AFTER_A_SHORTENED_ONE = 0.1, 0.3
+"""Factors on the damping."""
+_SHORTEST, _LONGEST = 0.2, 0.6
+"""The share of a poor step that the next may have."""
+_PACE = 0.01
+"""A share of a start's distance from a goal. If its steps gain less, it would never get there."""
 _LEAST_DAMPING, _HOPELESS_DAMPING = 1e-14, 1e7
 """Below the first a flat direction is singular; above the second no step is left."""
 _EXACT = 10
 """Times the rounding's variance: one start this close makes the others needless."""
+
+
+class _Plan(NamedTuple):
+    """What the quadratic model says of a step."""
+
+    expected: float
+    slope: float
+    curvature: float
+    length: float
 
 
 class Descent:
@@ -43,7 +60,7 @@ class Descent:
         self._exact = objective.counts.sum() * np.log(
             _EXACT * objective.measurements.rounding_variance
         )
-        self._expected = np.empty(0)
+        self._plans: list[_Plan] = []
 
     @staticmethod
     def first_state(points: Floats, equations: NormalEquations, damping: float) -> Arrays:
@@ -53,12 +70,17 @@ class Descent:
             "gradient": equations.gradient,
             "information": equations.information,
             "damping": np.full(len(points), damping),
+            "radius": np.full(len(points), np.inf),
+            "gain": np.full(len(points), np.inf),
             "active": np.isfinite(equations.deviance) & bool(equations.gradient.shape[1]),
             "iteration": np.array(0),
         }
 
-    def propose(self, tolerance: float, least_step: float) -> Floats:
-        """Retire the starts that have arrived, and return a trial point for each of the others."""
+    def propose(self, tolerance: float, least_step: float, goal: float = math.inf) -> Floats:
+        """Retire the starts that have arrived, and return a trial point for each of the others.
+
+        A start that is out of reach of the `goal`, a deviance, counts as arrived too.
+        """
         state, columns = self.state, self._columns
         [rows] = state["active"].nonzero()
         points, damping, gradient, information = (
@@ -69,14 +91,25 @@ class Descent:
             return points
         at, sizes = points.take(columns, axis=1), self._space.sizes(points).take(columns, axis=1)
         room = self._lower - at, self._upper - at, self._strides
-        step = bounded_step(gradient, information, damping, *room, structure=self._structure)
-        expected = -2 * (step * gradient).sum(axis=1) - self._structure.curvature(information, step)
+        step, squares = bounded_step(
+            gradient, information, damping, *room, structure=self._structure
+        )
+        lengths = np.sqrt(squares)
+        shares = np.fmin(state["radius"][rows] / lengths, 1)
+        step *= shares[:, None]
+        slopes = -2 * (step * gradient).sum(axis=1)
+        curvatures = self._structure.curvature(information, step)
+        expected = slopes - curvatures
 
         settled = (np.abs(expected) < tolerance) | (np.abs(step) < least_step * sizes).all(axis=1)
+        if goal < math.inf:
+            pace = np.maximum(np.abs(expected), state["gain"][rows])
+            settled |= pace < _PACE * (state["deviance"][rows] - goal)
         stuck = (damping > _HOPELESS_DAMPING) | (state["deviance"].min() <= self._exact)
         state["active"][rows] = going = ~(settled | stuck)
         points[:, columns] = np.minimum(np.maximum(at + step, self._lower), self._upper)
-        self._expected = expected[going]
+        plans = np.array([expected, slopes, curvatures, shares * lengths]).T[going].tolist()
+        self._plans = list(map(_Plan._make, plans))
         return points.compress(going, axis=0)
 
     def judge(self, trials: Floats, equations: NormalEquations) -> None:
@@ -85,15 +118,29 @@ class Descent:
         [rows] = state["active"].nonzero()
         gains = (state["deviance"][rows] - equations.deviance).tolist()
         for trial, (row, gain) in enumerate(zip(rows.tolist(), gains, strict=True)):
-            factor = _damping_factor(gain, self._expected[trial])
-            state["damping"][row] = max(state["damping"][row] * factor, _LEAST_DAMPING)
+            self._adapt(row, gain, self._plans[trial])
             if gain > 0:
-                state["points"][row] = trials[trial]
+                state["points"][row], state["gain"][row] = trials[trial], gain
                 for name in ("deviance", "gradient", "information"):
                     state[name][row] = getattr(equations, name)[trial]
         state["iteration"] = state["iteration"] + 1
 
+    def _adapt(self, row: int, gain: float, plan: _Plan) -> None:
+        """After a poor step, the next goes no further than where a parabola has its minimum.
 
-def _damping_factor(gain: float, expected: float) -> float:
-    earned = (factor for share, factor in _DAMPING_FACTORS if gain > max(share * expected, 0))
-    return next(earned, _AFTER_A_FAILURE)
+        More damping alone would repeat it, for as long as that is far below the curvature.
+        """
+        damping, radius = float(self.state["damping"][row]), float(self.state["radius"][row])
+        share = gain / plan.expected if plan.expected > 0 else math.copysign(1, gain)
+        if not (gain > 0 and share > _POOR):
+            least = plan.slope / (2 * (plan.slope - gain)) if plan.slope > gain else 0.0
+            radius = plan.length * min(max(least, _SHORTEST), _LONGEST)
+            damping *= _AFTER_A_POOR_STEP if gain > 0 else _AFTER_A_FAILURE
+            damping = max(damping, min(plan.curvature / (plan.length**2 + TINY), FAR_DAMPING))
+        elif share > _GOOD:
+            shortened = math.isclose(plan.length, radius)
+            damping *= _AFTER_A_SHORTENED_ONE if shortened else _AFTER_A_GOOD_ONE
+            radius *= 2
+        else:
+            damping *= _AFTER_A_FAIR_ONE
+        self.state["damping"][row], self.state["radius"][row] = max(damping, _LEAST_DAMPING), radius

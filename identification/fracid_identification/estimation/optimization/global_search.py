@@ -42,6 +42,8 @@ _STARTS, _FIRST_STARTS = 8, 4
 """The nests that least squares descends from; fewer while the problem may yet prove easy."""
 _FRUITLESS_ROUNDS = 3
 """Together they search fourteen times as long as the round that found the minimum."""
+_TOGETHER = 0.05
+"""A share of the width of the bounds."""
 _DEAREST_ROUND = 1e8
 """Steps times nests times two to the round: about twenty seconds for the next round."""
 MANY_UNKNOWNS = 10
@@ -91,7 +93,8 @@ def _search_in_rounds(
     hard = (
         rounds == ROUNDS and free.sum() >= MANY_UNKNOWNS and not objective.predictor.uses_feedback
     )
-    for index in range(BRIEF_ROUNDS if hard else rounds):
+    recurring, unanimous = 0, 0
+    for index in range(rounds):
         refined = _round(run, objective, base, free, index)
         ends += zip(refined.deviances.tolist(), refined.points, strict=True)
         deviance = float(refined.deviances[0])
@@ -107,12 +110,19 @@ def _search_in_rounds(
             if fruitless > _FRUITLESS_ROUNDS + 1:
                 hard, ending = False, "every candidate had diverged"
                 break
+            if hard and index + 1 >= BRIEF_ROUNDS:
+                break
             continue
         repeated = sorted(minima)[1] < min(minima) + same
         agreed = np.count_nonzero(refined.deviances < min(minima) + same) > _STARTS / 2
-        exhausted = fruitless >= _FRUITLESS_ROUNDS and residuals.unexplained < POOR
+        recurring = recurring + 1 if fruitless and deviance < min(minima) + same else 0
+        unanimous = unanimous + 1 if agreed and _lie_together(objective, refined, best) else 0
+        poor = not residuals.unexplained < POOR
+        exhausted = fruitless >= _FRUITLESS_ROUNDS and (not poor or unanimous > _FRUITLESS_ROUNDS)
         if repeated and (exhausted or (agreed and _is_near_noise(objective, residuals))):
             settled, ending = True, REPEATED
+            break
+        if hard and index + 1 >= BRIEF_ROUNDS and (poor or not 0 < recurring == fruitless):
             break
         if index and objective.steps * run.problem.search.population << index > _DEAREST_ROUND:
             hard, ending = False, "another would have taken too long"
@@ -125,6 +135,14 @@ def _search_in_rounds(
         ends, repeated = _deepen(run, objective, base, free, ends, settled)
     found = [point for deviance, point in sorted(ends, key=itemgetter(0)) if deviance < np.inf]
     return Minimum(objective, found[0], repeated) if found else None
+
+
+def _lie_together(objective: Objective, refined: Refined, best: Floats) -> bool:
+    """Whether most starts found one point. On a plateau, which may hide a pit, they would not."""
+    space = objective.space
+    apart = np.abs(refined.points - best) > _TOGETHER * space.widths
+    together = ~(apart & space.having("parameter", "order")).any(axis=1)
+    return bool(np.count_nonzero(together) > _STARTS / 2)
 
 
 def _is_near_noise(objective: Objective, residuals: Residuals) -> bool:

@@ -10,28 +10,15 @@ from fracid_identification.estimation.intervals.covariance import Curvature
 from fracid_identification.estimation.likelihood.likelihood import Objective
 from fracid_identification.estimation.likelihood.uncertainty import Uncertainty
 from fracid_identification.estimation.optimization.global_search import Minimum
-from fracid_identification.estimation.optimization.halving import (
-    RELATIVE_SHIFT,
-    SHRINKAGE,
-    Halved,
-    halve,
-    is_long,
-    try_halving,
-)
+from fracid_identification.estimation.optimization.halving import RELATIVE_SHIFT, try_halving
 from fracid_identification.estimation.optimization.refinement import (
     FEW_ITERATIONS,
     refine,
 )
 from fracid_identification.estimation.optimization.stability import Stability, check_stability
+from fracid_identification.estimation.optimization.step import choose_step
 from fracid_identification.estimation.optimization.weighing import as_weighed, weigh
 from fracid_identification.estimation.running.run import Run
-
-_CHEAP_STEPS, _CHEAP_OPERATIONS = 4_000, 2e7
-"""Up to here halving costs next to nothing, so it goes on until the relative test is met."""
-_MOST_HALVINGS = 8
-"""They divide the error by 256 or more; what is left is a rough model's, and is warned of."""
-_DEAR_STEPS, _DEAR_REFINEMENT = 2_000_000, 8
-"""Beyond so many steps each refit takes seconds, so three halvings are all that a record gets."""
 
 
 class Polished(NamedTuple):
@@ -50,12 +37,19 @@ class Polished(NamedTuple):
     """The unknowns that half the step moves too far, each with its relative shift."""
     decisions: tuple[str, ...]
     stability: Stability
+    coarser: Minimum | None = None
+    """The minimum at a step that may bias an estimate, but neither a deviance nor an order."""
     likelier: Minimum | None = None
     """A fit that explains the record far better, but was set aside."""
 
     @property
+    def working(self) -> Minimum:
+        """What the checks refit, and compare other fits with."""
+        return self.coarser or Minimum(self.objective, self.minimum, self.confirmed)
+
+    @property
     def likeliest(self) -> Minimum:
-        return self.likelier or Minimum(self.objective, self.minimum, self.confirmed)
+        return self.likelier or self.working
 
 
 def polish(run: Run, found: Minimum, errors: Curvature) -> Polished:
@@ -71,48 +65,33 @@ def polish(run: Run, found: Minimum, errors: Curvature) -> Polished:
             "even the best candidate overflows when it is refined; narrow the bounds, give "
             "guesses, or use a smaller solver.step"
         )
-    uncertainty, bias = errors.uncertainty(objective, point), errors.bias(objective, point)
+    converged, bias = bool(refined.converged[0]), errors.bias(objective, point)
     if not problem.has_times:
-        converged = bool(refined.converged[0])
+        uncertainty = errors.uncertainty(objective, point)
         return Polished(
             objective, point, point, confirmed, converged, uncertainty, {}, (), Stability()
         )
 
     run.tracker.stage = "checking the step"
-    if problem.step_is_stated or not objective.integrator.finer().is_within(problem.finest_step):
-        halved = try_halving(run, objective, point, uncertainty)
-        reason = "it was stated" if problem.step_is_stated else "the limits allow no finer one"
-    else:
-        last, halvings = None, 0
-        while halvings < _MOST_HALVINGS:
-            halvings += (times := min(_times_to_halve(last), _MOST_HALVINGS - halvings))
-            last = halved = halve(run, objective, refined.best, uncertainty, last, times)
-            if halved.refined.deviances[0] == np.inf:
-                reason = "a finer one diverges"
-                break
-            objective, refined = halved.objective, halved.refined
-            if halved.reshaped or objective.steps <= 2 * _CHEAP_STEPS:
-                uncertainty = errors.uncertainty(objective, refined.best)
-            if reason := _why_fine_enough(halved):
-                break
-        reason = reason or f"it had been halved {halvings} times"
-    decisions = [f"The model was solved by {objective.integrator}: {reason}."]
-    point, uncertainty = errors.finished(objective, refined.best, uncertainty, bias)
+    chosen = choose_step(run, objective, refined, errors)
+    objective, refined = chosen.fit.objective, chosen.fit.refined
+    decisions = [f"The model was solved by {objective.integrator}: {chosen.reason}."]
+    point, uncertainty = errors.finished(objective, refined.best, chosen.uncertainty, bias)
     if not np.array_equal(point, refined.best):
         decisions.append(
             "The bias that the noise causes was measured, and taken off the estimates."
         )
-    converged = bool(refined.converged[0] and halved.refined.deviances[0] < np.inf)
     return Polished(
         objective,
         point,
         refined.best,
         confirmed,
-        converged,
+        bool(refined.converged[0]) and not chosen.diverges,
         uncertainty,
-        halved.shifts,
+        chosen.shifts.too_far,
         tuple(decisions),
         check_stability(objective, refined.best, uncertainty),
+        Minimum(chosen.working.objective, chosen.working.refined.best, confirmed),
     )
 
 
@@ -124,7 +103,7 @@ def _as_found(run: Run, found: Minimum, errors: Curvature) -> Polished:
     run.tracker.stage = "checking the step"
     decision = f"The model was solved by {objective.integrator}: without refinement it is kept."
     refined = refine(run, objective, point, "diagnose", iterations=FEW_ITERATIONS)
-    shifts = try_halving(run, objective, refined.best, uncertainty).shifts
+    shifts = try_halving(run, objective, refined.best, uncertainty)[1].too_far
     # A deviance of 1 is a standard error.
     near = np.abs(refined.best - point) <= RELATIVE_SHIFT * objective.space.sizes(point)
     converged = bool(near.all() or uncertainty.deviance < refined.deviances[0] + 1)
@@ -143,26 +122,3 @@ def _as_found(run: Run, found: Minimum, errors: Curvature) -> Polished:
         (decision,) * run.problem.has_times,
         stability,
     )
-
-
-def _times_to_halve(last: Halved | None) -> int:
-    """Twice on a long record, if the first of the two could not be the last."""
-    needed = last and is_long(last.objective) and last.excess > SHRINKAGE
-    return 2 if last and needed and not _is_the_finest(last.objective.finer()) else 1
-
-
-def _why_fine_enough(halved: Halved) -> str:
-    """Empty if the step should be halved again."""
-    objective = halved.objective
-    cheap = objective.steps <= _CHEAP_STEPS and objective.operations <= _CHEAP_OPERATIONS
-    cheap = cheap and objective.problem.resolved.solver.memory != "direct"
-    if halved.still or not (halved.shifts or cheap):
-        return f"{objective.integrator.refining} it had stopped moving the estimates"
-    return "a finer one would take too long" if _is_the_finest(objective) else ""
-
-
-def _is_the_finest(objective: Objective) -> bool:
-    problem, integrator = objective.problem, objective.integrator
-    refined = integrator.step <= problem.integrator.step / _DEAR_REFINEMENT
-    dear = refined and objective.steps > _DEAR_STEPS
-    return dear or not integrator.finer().is_within(problem.finest_step)

@@ -1,5 +1,6 @@
 """Least squares as a stage of a fit: counted, reported and resumable."""
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -51,11 +52,16 @@ def refine(
     free: Flags | None = None,
     iterations: int = ITERATIONS,
     tolerance: float = 0.0,
+    goal: float = math.inf,
 ) -> Refined:
-    """Descend from each start, moving the `free` coordinates: by default, the objective's own."""
+    """Descend from each start, moving the `free` coordinates: by default, the objective's own.
+
+    A fit that matters only if its deviance comes below a `goal` ends once that is out of reach.
+    """
     columns = np.flatnonzero(objective.fitted if free is None else free)
     damping = FAR_DAMPING if purpose in ("search", "prepare", "compare") else NEAR_DAMPING
     least_step = FULL_PRECISION if purpose in ("search", "estimate") else HALF_PRECISION
+    least_gain = max(tolerance, objective.predictor.tolerance)
 
     def evaluate(points: Floats) -> NormalEquations:
         equations = objective.normal_equations(points, columns)
@@ -72,7 +78,7 @@ def refine(
             state = Descent.first_state(points, evaluate(points), damping)
         descent = Descent(objective, columns, state)
         while state["iteration"] < iterations and len(
-            trials := descent.propose(max(tolerance, objective.predictor.tolerance), least_step)
+            trials := descent.propose(least_gain, least_step, goal)
         ):
             descent.judge(trials, evaluate(trials))
             if purpose == "estimate":

@@ -117,7 +117,7 @@ def _choose(run: Run, feedback: str, start: Minimum | None) -> tuple[Polished, s
     if free and _is_sensitive(free) and (other := with_feedback(free)):
         return _polish(run, other), too_sensitive
     plain = _polish(run, free)
-    found = Minimum(plain.objective, plain.minimum, plain.confirmed)
+    found = plain.working
     if guided and _is_sensitive(found):  # a finer step can lead there too
         return _polish(run, guided), too_sensitive
     residuals = plain.objective.residuals(plain.minimum)
@@ -135,7 +135,7 @@ def _with_or_without_noise(
         return plain, "the filter diverges"
     objective, refined = weigh(run, found.objective, found.point)
     point, values = refined.best, objective.space.values(refined.best)
-    gain = _log_likelihood(objective, point) - _log_likelihood(plain.objective, plain.minimum)
+    gain = _log_likelihood(objective, point) - _log_likelihood(*plain.working[:2])
     if not gain >= EVIDENCE / 2:
         return plain, "noise would fit the record hardly better"
     likelier = Minimum(objective, point, found.confirmed)
@@ -148,12 +148,12 @@ def _with_or_without_noise(
     run.mismatch += map(Symptom, objective.predictor.implausible_noise(values))
     if run.mismatch or innovations.correlations():
         return plain, "noise would not explain the pattern in its residuals"
-    if residuals.unexplained < _IN_THE_BASIN and _is_off_the_curve(plain, residuals, likelier):
+    if residuals.unexplained < _IN_THE_BASIN and _is_off_the_curve(plain.working, likelier):
         return plain, "the filter's estimates, running free, would miss a record that it follows"
     return _polish(run, likelier), "it explains the pattern in the free-running fit's residuals"
 
 
-def _is_off_the_curve(plain: Polished, residuals: Residuals, filtered: Minimum) -> bool:
+def _is_off_the_curve(plain: Minimum, filtered: Minimum) -> bool:
     """Whether the filter's estimates, running free, miss the record by far more than they need.
 
     On a cycle or in chaos even the true values would, as far as the process noise moves the phase.
@@ -168,14 +168,15 @@ def _is_off_the_curve(plain: Polished, residuals: Residuals, filtered: Minimum) 
         and all(r.start_assumed for r in objective.problem.records)
     ):
         return False
-    point = np.append(filtered.point[:own], plain.minimum[own:])
+    least = plain.objective.residuals(plain.point).sums.sum()
+    point = np.append(filtered.point[:own], plain.point[own:])
     missed = plain.objective.residuals(point).sums.sum()
     for solver, weights in zip(objective.solvers, plain.objective.weights, strict=True):
         runs = objective.predictor.surrogates(solver, values)
         assert runs is not None
         variances = objective.problem.observations.compared(runs).var(axis=2, ddof=1)
         scatter += (variances * np.square(weights)).sum(where=weights > 0)
-    return bool(missed > max(_OFF_THE_CURVE**2 * residuals.sums.sum(), _BEYOND_DRIFT**2 * scatter))
+    return bool(missed > max(_OFF_THE_CURVE**2 * least, _BEYOND_DRIFT**2 * scatter))
 
 
 def _search(run: Run, feedback: str) -> tuple[Minimum | None, Minimum | None]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fracid_identification.arrays import Flags, Floats
 from fracid_identification.estimation.likelihood.likelihood import Likelihood, Objective
+from fracid_identification.estimation.optimization.continuation import same_deviance
 from fracid_identification.estimation.optimization.refinement import FEW_ITERATIONS, Refined, refine
 from fracid_identification.estimation.predictors.filter import FORGIVING_PROCESS, Filter
 from fracid_identification.estimation.predictors.levels import (
@@ -38,6 +39,7 @@ _ROUGH_TOLERANCE = 1.0
 """A deviance. The levels are fitted again once the initial state is known."""
 _STEADY = 1e-3
 """A state whose spread is below this share of its size is not moving."""
+_MOST_HALVINGS = 4
 _JUDGED_SAMPLES = 50_000
 """More would show no disturbance that matters; the estimate itself uses the whole record."""
 
@@ -62,7 +64,7 @@ def fit_noise(
         opening = _opening(whole, _INITIAL_TIMESCALES, 0)
         point = _refine(run, opening, whole.predictor.relaxed(point), initial).best
     run.tracker.stage = "estimating the noise"
-    point = _refine(run, replace(whole, horizon=settled.horizon), point).best
+    whole, point = _without_gross_step_error(run, replace(whole, horizon=settled.horizon), point)
     judged = _opening(whole, _SEARCHED_TIMESCALES, _JUDGED_SAMPLES)
     point = with_likeliest_process(judged, point)
     # A past may show only late in a record. Process noise can stand in for it, as a false minimum.
@@ -73,6 +75,26 @@ def fit_noise(
     has_past = bool(objective.predictor.active.past)
     objective = replace(objective, horizon=np.inf).varied(widen_history_prior=has_past)
     return objective, with_likeliest_process(objective, point)
+
+
+def _without_gross_step_error(
+    run: Run, opening: Likelihood[Filter], point: Floats
+) -> tuple[Likelihood[Filter], Floats]:
+    """The whole record at a step whose error no model of the noise would be chosen to absorb."""
+    problem, refined = run.problem, _refine(run, opening, point)
+    for _ in range(0 if problem.step_is_stated else _MOST_HALVINGS):
+        finer = opening.finer()
+        # The step of the estimate must still be checked against a finer one.
+        if not (
+            refined.deviances[0] < np.inf
+            and finer.integrator.finer().is_within(problem.finest_step)
+        ):
+            break
+        other = _refine(run, finer, refined.best)
+        if not refined.deviances[0] - other.deviances[0] > max(same_deviance(finer), EVIDENCE):
+            break
+        opening, refined = finer, other
+    return replace(opening, horizon=np.inf), refined.best
 
 
 def with_likeliest_process(objective: Likelihood[Filter], point: Floats) -> Floats:

@@ -8,11 +8,14 @@ import numpy as np
 from fracid_identification.errors import FitError
 from fracid_identification.estimation.likelihood.residuals import Residuals
 from fracid_identification.estimation.optimization.global_search import Minimum
-from fracid_identification.estimation.optimization.polish import Polished
+from fracid_identification.estimation.optimization.polish import Polished, polish
 from fracid_identification.estimation.running.run import Run
 from fracid_identification.estimation.strategies.auto import fit_objective, is_too_chaotic
+from fracid_identification.estimation.strategies.methods import METHODS
+from fracid_identification.estimation.strategies.search import search_objective
 from fracid_identification.estimation.strategies.spectra import estimate_spectra
 
+_FREE_RUN = METHODS["trajectory"]
 _CLOSER = 1.0
 """A deviance: the fits differ by more than a standard error."""
 _SAME = 0.05
@@ -88,11 +91,18 @@ def _if_stiff(run: Run, explicit: Polished) -> Polished | None:
         return _with_other(run, "no fixed step was fine enough", lambda p: not p.step_sensitive)
     if before.leave_nothing_to_explain():
         return None
-    return _with_other(run, "the best fit is stiff", lambda implicit: gain(implicit) > _CLOSER)
+    return _with_other(
+        run, "the best fit is stiff", lambda implicit: gain(implicit) > _CLOSER, free_first=True
+    )
 
 
-def _with_other(run: Run, reason: str, is_better: Callable[[Polished], bool]) -> Polished | None:
-    """The run keeps the other integrator only if its fit is returned."""
+def _with_other(
+    run: Run, reason: str, is_better: Callable[[Polished], bool], free_first: bool = False
+) -> Polished | None:
+    """The run keeps the other integrator only if its fit is returned.
+
+    With `free_first`, no filter is tried unless the free run itself is better.
+    """
     problem, mismatch, decided = run.problem, run.mismatch, len(run.decisions)
     if problem.other_integrator is None or problem.experiments:
         return None
@@ -101,7 +111,9 @@ def _with_other(run: Run, reason: str, is_better: Callable[[Polished], bool]) ->
         [],
     )
     try:
-        if is_better(other := fit_objective(run)):
+        start = search_objective(run, "trajectory") if free_first else None
+        worth = not free_first or (start and is_better(polish(run, start, _FREE_RUN.errors)))
+        if worth and is_better(other := fit_objective(run, start)):
             del run.decisions[:decided]
             return other
     except FitError:

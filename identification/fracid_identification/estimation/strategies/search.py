@@ -1,6 +1,9 @@
 """Finds the minimum of a named objective, by the stages that suit it."""
 
+from dataclasses import replace
+
 from fracid_identification.estimation.likelihood.likelihood import Objective, likelihood_of
+from fracid_identification.estimation.optimization.continuation import descend
 from fracid_identification.estimation.optimization.global_search import (
     ROUNDS,
     Minimum,
@@ -12,6 +15,10 @@ from fracid_identification.estimation.strategies.population import search_popula
 
 _RETRY_REFINEMENTS = (8, 64)
 """How much finer the step is made when nothing survives: a hidden state may be that fast."""
+_OPENING_SAMPLES, _OPENING_TIMESCALES, _MOST_SHARE = 4_000, 200, 0.25
+"""A free run's search takes the longer of the first two, if that is so small a part of a record."""
+_AS_CLOSE = 1.5
+"""Times the unexplained share of the opening, within which it has stood for the whole."""
 
 
 def search_objective(run: Run, name: str, rounds: int = ROUNDS) -> Minimum | None:
@@ -42,4 +49,25 @@ def _search(run: Run, objective: Objective, rounds: int) -> Minimum | None:
     if run.problem.search.refine and (staged := METHODS[objective.predictor.name].search):
         return staged(run, objective, rounds)
     space = objective.space
+    if run.problem.search.adaptive and (found := _search_opening(run, objective, rounds)):
+        return found
     return search_globally(run, objective, space.centre, space.everything, rounds)
+
+
+def _search_opening(run: Run, whole: Objective, rounds: int) -> Minimum | None:
+    """None unless the records are long, and what fits their openings fits the rest as well."""
+    problem, space = run.problem, whole.space
+    interval = max(record.interval for record in problem.records)
+    horizon = max(_OPENING_SAMPLES * interval, _OPENING_TIMESCALES * problem.timescale)
+    if horizon > _MOST_SHARE * problem.longest_span:
+        return None
+    opening = replace(whole, horizon=horizon)
+    if opening.counts.sum() < _OPENING_SAMPLES:
+        return None
+    found = search_globally(run, opening, space.centre, space.everything, rounds)
+    if found is None:
+        return None
+    point = descend(run, whole, found.point[None], space.everything).best
+    allowed = _AS_CLOSE * opening.residuals(found.point).unexplained
+    fits = whole.residuals(point).unexplained < allowed
+    return Minimum(whole, point, found.confirmed) if fits else None

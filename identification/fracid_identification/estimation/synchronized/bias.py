@@ -56,7 +56,7 @@ def estimate_bias(objective: Objective, point: Floats) -> Floats:
     share = min(1.0, plain.loss[0] / (loss - plain.loss[0]))
     unbiased = plain.gradient - share * (gradient - plain.gradient)
     room = ((bound - point)[None, free] for bound in (space.lower, space.upper))
-    return -bounded_step(unbiased, plain.information, _DAMPING, *room).ravel()
+    return -bounded_step(unbiased, plain.information, _DAMPING, *room).moves.ravel()
 
 
 def without_bias(objective: Objective, point: Floats, bias: Floats, errors: Floats) -> Floats:
