@@ -8,7 +8,7 @@ which the signal has no variance.
 import math
 from typing import NamedTuple
 
-from fracid_identification.arrays import Floats
+from fracid_identification.arrays import TINY, Floats, Integers
 from fracid_identification.solver.compilation import inlined, kernel, outlined
 from fracid_identification.solver.counts import count_terms, positive_mean
 
@@ -56,6 +56,53 @@ def tabulate(
             )
             for field, value in enumerate(found):
                 into[field, sample, point] = value
+
+
+@kernel
+def differentiate(
+    errors: Floats,
+    variances: Floats,
+    measured: Floats,
+    sides: Floats,
+    shape: Floats,
+    rows: Integers,
+    deviances: Floats,
+    slopes: Floats,
+    roots: Floats,
+) -> None:
+    """For these `rows` of one output's tables, which are by sample and candidate.
+
+    Each point is followed by its neighbours, and by as many again if the differences are central.
+    It adds to the `deviances` by point, and to the halves of their `slopes` by point, sample and
+    difference. Each row gives two of `roots`, whose squares add up to the information.
+    """
+    points, size = len(deviances), slopes.shape[2]
+    lanes = errors.shape[1] // points
+    for point in range(points):
+        first, total = point * lanes, 0.0
+        for index in range(len(rows)):
+            row = rows[index]
+            error, variance = errors[row], variances[row]
+            middle = max(variance[first], TINY) if shape[COUNTS] else variance[first]
+            found = terms(error[first], middle, measured[row], sides[row], shape, shape[COUNTS] > 0)
+            total += found.deviance
+            if not size:
+                continue
+            along = math.sqrt(max(found.error_information, 0.0))
+            across = found.cross_information / along if along else 0.0
+            rest = math.sqrt(max(found.spread_information - across * across, 0.0))
+            precision = 1 / (variance[first] + TINY)
+            for column in range(size):
+                ahead = first + 1 + column
+                behind = ahead + size if lanes > size + 1 else first
+                by_error = error[ahead] - error[behind]
+                by_spread = (variance[ahead] - variance[behind]) * precision
+                slopes[point, row, column] += (
+                    found.by_error * by_error + found.by_spread * by_spread
+                )
+                roots[point, 2 * index, column] = along * by_error + across * by_spread
+                roots[point, 2 * index + 1, column] = rest * by_spread
+        deviances[point] += total
 
 
 @outlined

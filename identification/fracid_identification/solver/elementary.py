@@ -7,11 +7,11 @@ lanes where they are valid: the others are left to the C library.
 import math
 
 import numpy as np
-from numba.core.registry import cpu_target
 
 from fracid_identification.arrays import Floats
 from fracid_identification.solver.compilation import inlined
 from fracid_identification.solver.pack import (
+    HAS_FMA,
     Pack,
     absolute,
     at_most,
@@ -25,8 +25,7 @@ from fracid_identification.solver.pack import (
     splat,
 )
 
-_TRIPLE, _, _FEATURES = cpu_target.target_context.codegen().magic_tuple()
-ARE_FAST = not _TRIPLE.startswith("x86") or "+fma" in _FEATURES.split(",")
+ARE_FAST = HAS_FMA
 """Without a fused multiply-add in the processor, each would be emulated, lane by lane."""
 
 _ROUNDER = 1.5 * 2.0**52

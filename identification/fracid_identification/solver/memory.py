@@ -24,6 +24,7 @@ from fracid_identification.solver.modes import (
     mode_weights,
 )
 from fracid_identification.solver.pack import (
+    IS_WIDE,
     LANES,
     Pack,
     Pointer,
@@ -46,8 +47,10 @@ _NEAR = _FAR_CORRECTOR + BLOCK
 _RECTANGLE, _TRAPEZOID, _HALF_TRAPEZOID, _VALUE, _JUMP, _ROW = range(6)
 # ...and end with the modes' weights, and their weighted sums for the predictor and corrector.
 
-_HELD = BLOCK // 2
-"""The packs that a pass over the modes keeps in registers: half of all that AVX2 has."""
+_HELD = BLOCK if IS_WIDE else BLOCK // 2
+"""The packs that a pass over the modes keeps in registers: no more than half of them all."""
+_EARLY = max(BLOCK - 1 - _HELD, 0)
+"""A block's values that are gathered in a pass of their own. The sums are the same either way."""
 
 
 def memory_size(window: int, modes: Modes) -> int:
@@ -158,19 +161,20 @@ def fold(memory: Pointer, table: Pointer, count: int, jumped: bool, spare: Point
     rectangles, trapezoids = skip(weights, count), skip(weights, 2 * count)
 
     _gather_ramp(memory, _RAMP, _SUM, skip(near, _VALUE))
-    _gather_early(table, count, skip(near, _VALUE), spare, held)
+    last = _gather_early(table, count, skip(near, _VALUE), spare, held)
     for mode in range(count):
         factors = skip(table, mode * COLUMNS)
+        decay = splat(factors[DECAY])
         # Adding the old sums last rounds them once per block.
-        block = weights[mode] * _gather_late(factors, spare[mode], held)
-        rectangles[mode] = multiply_add(factors[DECAY], rectangles[mode], block)
-        trapezoids[mode] = multiply_add(factors[DECAY], trapezoids[mode], block)
+        block = weights[mode] * _gather_late(factors, spare[mode] if _EARLY else last, held)
+        rectangles[mode] = multiply_add(decay, rectangles[mode], block)
+        trapezoids[mode] = multiply_add(decay, trapezoids[mode], block)
     if jumped:
         _gather_ramp(memory, _JUMP_RAMP, _JUMP_SUM, skip(near, _JUMP))
-        _gather_early(table, count, skip(near, _JUMP), spare, held)
+        last = _gather_early(table, count, skip(near, _JUMP), spare, held)
         for mode in range(count):
             factors = skip(table, mode * COLUMNS)
-            block = weights[mode] * _gather_late(factors, spare[mode], held)
+            block = weights[mode] * _gather_late(factors, spare[mode] if _EARLY else last, held)
             trapezoids[mode] -= factors[EARLIER_HALF] * block
     else:
         memory[_JUMP_RAMP] += float(BLOCK) * memory[_JUMP_SUM]
@@ -186,24 +190,25 @@ def fold(memory: Pointer, table: Pointer, count: int, jumped: bool, spare: Point
 @inlined
 def _gather_early(
     table: Pointer, count: int, column: Pointer, partial: Pointer, held: Pointer
-) -> None:
-    """Carry half of a block's values to its end, for each mode, and leave the others `held`."""
+) -> Pack:
+    """Carry a block's early values to its end, for each mode, and leave the others `held`."""
     last = column[_ROW * (BLOCK - 1)]  # Its factor is 1.
-    for place in range(_HELD - 1):
+    for place in range(_EARLY):
         held[place] = column[_ROW * place]
-    for mode in range(count):
+    for mode in range(count if _EARLY else 0):
         factors, total = skip(table, mode * COLUMNS + GATHER), last
-        for place in range(_HELD - 1):
+        for place in range(_EARLY):
             total += factors[place] * held[place]
         partial[mode] = total
-    for place in range(_HELD):
-        held[place] = column[_ROW * (_HELD - 1 + place)]
+    for place in range(BLOCK - 1 - _EARLY):
+        held[place] = column[_ROW * (_EARLY + place)]
+    return last
 
 
 @inlined
 def _gather_late(factors: Pointer, total: Pack, held: Pointer) -> Pack:
-    for place in range(_HELD):
-        total += factors[GATHER + _HELD - 1 + place] * held[place]
+    for place in range(BLOCK - 1 - _EARLY):
+        total += factors[GATHER + _EARLY + place] * held[place]
     return total
 
 

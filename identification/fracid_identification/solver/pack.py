@@ -15,11 +15,17 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from fracid_identification.arrays import Floats
 
 LANES = 8
+
+_TRIPLE, _, _FEATURES = cpu_target.target_context.codegen().magic_tuple()
+HAS_FMA = not _TRIPLE.startswith("x86") or "+fma" in _FEATURES.split(",")
+IS_WIDE = "+avx512f" in _FEATURES.split(",")
+"""Whether the registers hold 32 packs. Those of other processors hold eight."""
 
 Pack = Any
 """Eight doubles, inside a kernel."""

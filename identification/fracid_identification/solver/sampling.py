@@ -32,9 +32,10 @@ from fracid_identification.solver.program import (
     Program,
 )
 
-# A tile's cursors: the next sample, the latest input, the step of a filter's covariance, and for
-# each output the step at which its error stops driving the model.
-SAMPLE_CURSOR, INPUT_CURSOR, ANCHOR_CURSOR, EXPIRIES = range(4)
+# A tile's cursors: the next sample, the latest input, the step of a filter's covariance, the
+# latest step at which the right-hand sides may have jumped, and for each output the step at which
+# its error stops driving the model.
+SAMPLE_CURSOR, INPUT_CURSOR, ANCHOR_CURSOR, JUMP_CURSOR, EXPIRIES = range(5)
 
 
 @outlined

@@ -42,6 +42,7 @@ from fracid_identification.solver.program import (
     Program,
 )
 from fracid_identification.solver.sampling import (
+    JUMP_CURSOR,
     SAMPLE_CURSOR,
     draw_signs,
     expire_errors,
@@ -181,8 +182,7 @@ def take_step(
     if grid.inputs.shape[1]:
         load_inputs(grid, float(step), True, cursors, skip(registers, UNKNOWNS + program.unknowns))
     if step > 0:
-        always_jumps = program.coupled or grid.inputs_held
-        jumps = filled if always_jumps else int(step <= tiles.window)
+        jumps = cursors[JUMP_CURSOR] + 1 + filled - step
         for state in range(len(program.states)):
             short_loop()
             roles, memory = state_of(program, tiles, registers, state)
@@ -235,6 +235,7 @@ def _remember(
     """Switch the held inputs and errors, and keep the right-hand side that starts the next step."""
     jumps = program.coupled or grid.inputs_held
     if jumps and step > 0:
+        cursors[JUMP_CURSOR] = step
         keep_left_limits(program, tiles, registers)
     if grid.inputs_held:
         load_inputs(grid, float(step), False, cursors, skip(registers, UNKNOWNS + program.unknowns))

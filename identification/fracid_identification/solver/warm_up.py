@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from fracid_identification.solver.compilation import announcing_compilation
-from fracid_identification.solver.densities import SHAPE, Terms, tabulate
+from fracid_identification.solver.densities import SHAPE, Terms, differentiate, tabulate
 from fracid_identification.solver.disturbances import Disturbances, Sensor
 from fracid_identification.solver.implicit.integrator import Implicit
 from fracid_identification.solver.integrator import Samples
@@ -47,3 +47,5 @@ def _filter() -> None:
     solver.losses(np.empty((1, 0)))
     ones = np.ones((1, 1))
     tabulate(ones, ones, ones[0], ones[0], np.zeros(SHAPE), np.empty((len(Terms._fields), 1, 1)))
+    rows, none = np.empty(0, np.int64), np.empty((1, 0, 0))
+    differentiate(ones, ones, ones[0], ones[0], np.zeros(SHAPE), rows, ones[0], none, none)

@@ -121,9 +121,7 @@ def _for_heavy_tails(objective: Objective, scoring: Densities, point: Floats) ->
         assert run.variances is not None
         for output in np.flatnonzero(~objective.problem.observations.counted).tolist():
             shifts = (0.0, _DIFFERENCE, -_DIFFERENCE)
-            at, above, below = (
-                Terms(*scoring.terms(run, output, shift=s)[:, :, 0]) for s in shifts
-            )
+            at, above, below = (Terms(*scoring.terms(run, output, shift=s)) for s in shifts)
             variances = run.variances[run.weights[:, output] > 0, output, 0]
             weights += variances @ np.asarray(at.error_information)
             squares += variances @ np.square(at.by_error)

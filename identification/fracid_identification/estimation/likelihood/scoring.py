@@ -138,50 +138,49 @@ class Densities(Scoring):
     gradients: list[Floats] = field(default_factory=list)
     """With a `group`: the first point's differences, by coordinate, summed over so many samples."""
 
-    def terms(
-        self, run: Innovations, output: int, lanes: slice = slice(1), shift: float = 0.0
-    ) -> Floats:
-        """By field, scored sample and lane. The errors may be shifted by so many deviations."""
+    def terms(self, run: Innovations, output: int, shift: float = 0.0) -> Floats:
+        """The first candidate's, by field and scored sample, with a `shift` in deviations."""
         assert run.variances is not None
         scored, record = run.weights[:, output] > 0, self.measurements.problem.records[run.record]
-        variances = run.variances[scored, output, lanes]
+        variances = run.variances[scored, output, :1]
         if self.measurements.problem.observations.counted[output]:  # Poisson's may have none.
             variances = np.maximum(variances, TINY)
-        errors = run.errors[scored, output, lanes] + shift * np.sqrt(variances)
+        errors = run.errors[scored, output, :1] + shift * np.sqrt(variances)
         measured = record.measured[run.rows][scored, output]
         sides = 0 * measured if record.sides is None else record.sides[run.rows][scored, output]
         shapes, table = self.measurements.shapes, np.empty((len(Terms._fields), *errors.shape))
         shape = np.zeros(densities.SHAPE) if shapes is None else shapes[output]
         errors, variances = np.ascontiguousarray(errors), np.ascontiguousarray(variances)
         densities.tabulate(errors, variances, measured, sides, shape, table)
-        return table
+        return table[:, :, 0]
 
     def matrices(self, run: Innovations, points: int, size: int) -> Floats:
         assert run.variances is not None
-        matrices, lanes = np.zeros((points, 1, size, size)), run.errors.shape[2] // points
-        gradients = np.zeros((size - 1, len(run.errors) if self.group else 0))
+        record, shapes = self.measurements.problem.records[run.record], self.measurements.shapes
+        matrices, deviances = np.zeros((points, 1, size, size)), np.zeros(points)
+        slopes = np.zeros((points, len(run.errors), size - 1))
         for output, weights in enumerate(run.weights.T):
-            if not (scored := weights > 0).any():
-                continue
-            table = self.terms(run, output, slice(None, None, lanes)).swapaxes(1, 2)[:, :, None]
-            deviance, by_error, by_spread, errors, crossed, spreads, *_ = table
-            matrices[:, 0, 0, 0] += deviance.sum(axis=(1, 2)) + 2 * np.log(weights[scored]).sum()
-            if size == 1:
-                continue
-            de, ds = (
-                _by_point(each[scored, output], points, size)
-                for each in (run.errors, run.variances)
+            rows = np.flatnonzero(weights > 0)
+            roots = np.empty((points, 2 * len(rows), size - 1))
+            measured = record.measured[run.rows, output].copy()
+            sides = 0 * measured if record.sides is None else record.sides[run.rows, output]
+            densities.differentiate(
+                np.ascontiguousarray(run.errors[:, output]),
+                np.ascontiguousarray(run.variances[:, output]),
+                measured,
+                np.array(sides, np.float64),
+                np.zeros(densities.SHAPE) if shapes is None else shapes[output],
+                rows,
+                deviances,
+                slopes,
+                roots,
             )
-            de, ds = de[:, 1:], ds[:, 1:] / (ds[:, :1] + TINY)
-            slopes = by_error * de + by_spread * ds
-            matrices[:, 0, 0, 1:] += slopes.sum(axis=2)
-            matrices[:, 0, 1:, 1:] += (errors * de + crossed * ds) @ de.swapaxes(1, 2)
-            matrices[:, 0, 1:, 1:] += (crossed * de + spreads * ds) @ ds.swapaxes(1, 2)
-            if self.group:
-                gradients[:, scored] += slopes[0]
+            deviances += 2 * np.log(weights[rows]).sum()
+            matrices[:, 0, 1:, 1:] += roots.swapaxes(1, 2) @ roots
+        matrices[:, 0, 0, 0], matrices[:, 0, 0, 1:] = deviances, np.ones(slopes.shape[1]) @ slopes
         if self.group:
             firsts = np.arange(0, len(run.errors), self.group)
-            self.gradients.append(np.add.reduceat(gradients, firsts, axis=1))
+            self.gradients.append(np.add.reduceat(slopes[0], firsts).T)
         return matrices
 
     def combine(self, sums: Floats, matrices: Floats) -> tuple[Floats, Floats, Floats]:
@@ -195,7 +194,7 @@ class Densities(Scoring):
             self._whole_variances(run),
         )
         for output, counted in enumerate(self.measurements.problem.observations.counted):
-            scored, terms = run.weights[:, output] > 0, Terms(*self.terms(run, output)[:, :, 0])
+            scored, terms = run.weights[:, output] > 0, Terms(*self.terms(run, output))
             deviations = np.sqrt(variances[scored, output, 0])
             scores = terms.by_error * deviations
             if counted:  # Pearson's: the slope also holds that of the dispersion.

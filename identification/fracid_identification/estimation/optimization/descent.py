@@ -29,6 +29,7 @@ _AFTER_A_GOOD_ONE, _AFTER_A_SHORTENED_ONE = 0.1, 0.3
 """Factors on the damping."""
 _SHORTEST, _LONGEST = 0.2, 0.6
 """The share of a poor step that the next may have."""
+_LEAST_TOLERANCE = 0.1
 _PACE = 0.01
 """A share of a start's distance from a goal. If its steps gain less, it would never get there."""
 _LEAST_DAMPING, _HOPELESS_DAMPING = 1e-14, 1e7
@@ -101,7 +102,9 @@ class Descent:
         curvatures = self._structure.curvature(information, step)
         expected = slopes - curvatures
 
-        settled = (np.abs(expected) < tolerance) | (np.abs(step) < least_step * sizes).all(axis=1)
+        # A step that was cut short says less of how far off the minimum is.
+        settled = np.abs(expected) < tolerance * np.maximum(shares, _LEAST_TOLERANCE)
+        settled |= (np.abs(step) < least_step * sizes).all(axis=1)
         if goal < math.inf:
             pace = np.maximum(np.abs(expected), state["gain"][rows])
             settled |= pace < _PACE * (state["deviance"][rows] - goal)

@@ -148,19 +148,22 @@ def _with_or_without_noise(
     run.mismatch += map(Symptom, objective.predictor.implausible_noise(values))
     if run.mismatch or innovations.correlations():
         return plain, "noise would not explain the pattern in its residuals"
-    if residuals.unexplained < _IN_THE_BASIN and _is_off_the_curve(plain.working, likelier):
-        return plain, "the filter's estimates, running free, would miss a record that it follows"
-    return _polish(run, likelier), "it explains the pattern in the free-running fit's residuals"
+    followed = residuals.unexplained < _IN_THE_BASIN
+    if not (followed and _is_off_the_curve(plain.working, objective, point)):
+        # Along a flat valley, polishing can take the estimates much further.
+        filtered = _polish(run, likelier)
+        if not (followed and _is_off_the_curve(plain.working, objective, filtered.minimum)):
+            return filtered, "it explains the pattern in the free-running fit's residuals"
+    return plain, "the filter's estimates, running free, would miss a record that it follows"
 
 
-def _is_off_the_curve(plain: Minimum, filtered: Minimum) -> bool:
+def _is_off_the_curve(plain: Minimum, objective: Objective, filtered: Floats) -> bool:
     """Whether the filter's estimates, running free, miss the record by far more than they need.
 
     On a cycle or in chaos even the true values would, as far as the process noise moves the phase.
     So would they in a record that starts in mid-run, which only its past can draw.
     """
-    objective, own = filtered.objective, filtered.objective.space.estimated
-    values, scatter = objective.space.values(filtered.point), 0.0
+    own, values, scatter = objective.space.estimated, objective.space.values(filtered), 0.0
     past = objective.predictor.disturbances(values)["past"]
     if (
         any(past.values())
@@ -169,7 +172,7 @@ def _is_off_the_curve(plain: Minimum, filtered: Minimum) -> bool:
     ):
         return False
     least = plain.objective.residuals(plain.point).sums.sum()
-    point = np.append(filtered.point[:own], plain.point[own:])
+    point = np.append(filtered[:own], plain.point[own:])
     missed = plain.objective.residuals(point).sums.sum()
     for solver, weights in zip(objective.solvers, plain.objective.weights, strict=True):
         runs = objective.predictor.surrogates(solver, values)

@@ -27,7 +27,12 @@ from fracid_identification.solver.filtering.program import (
     STATE_VARIANCE,
     compile_filter,
 )
-from fracid_identification.solver.filtering.workspace import Filter, lay_out, triangle_places
+from fracid_identification.solver.filtering.workspace import (
+    Filter,
+    lay_out,
+    padded,
+    triangle_places,
+)
 from fracid_identification.solver.grid import grid_of
 from fracid_identification.solver.integrator import Bands, FilterSolver, Path, Samples
 from fracid_identification.solver.pack import LANES
@@ -78,9 +83,11 @@ class FilterBatch(Batch, FilterSolver):
             np.empty((0, 0)) if table is None else np.array(table, np.float64, order="C")
             for table in noise.readings
         )
+        owners, width = np.repeat(np.arange(states + 1), counts), padded(len(rates))
         self._filter = Filter(
             at=lay_out(self.state.shape[1], states, outputs, len(rates)),
-            owners=np.repeat(np.arange(states + 1), counts),
+            owners=owners,
+            rows=width * np.append(owners, np.full(width - len(owners), states)),
             firsts=np.cumsum([0, *self._counts]),
             places=triangle_places(len(rates)),
             factors=step_factors(rates, grid.step * np.arange(stride + 1.0), implicit),

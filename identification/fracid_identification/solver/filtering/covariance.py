@@ -59,10 +59,10 @@ def sum_rows(
 @inlined
 def _project(filter: Filter, roles: Linearisation, factors: Pointer, cells: Pointer) -> None:
     """Sum the covariance over each state's modes, as they decay on average during the step."""
-    at, firsts, count = filter.at, address(filter.firsts), len(filter.owners)
+    at, firsts, width = filter.at, address(filter.firsts), len(filter.rows)
     states = len(roles.states)
     for i in range(states):
-        crossed = skip(cells, at.crossed + i * count)
+        crossed = skip(cells, at.crossed + i * width)
         sum_rows(filter, i, skip(factors, MEAN_DECAY), FACTORS, cells, crossed)
         for j in range(states):
             short_loop()
@@ -78,10 +78,9 @@ def propagate(
     filter: Filter, roles: Linearisation, steps: int, span: float, cells: Pointer
 ) -> None:
     """Take the covariance through `steps`, once the Jacobian is in its registers."""
-    at, owners, count = filter.at, address(filter.owners), len(filter.owners)
+    at, firsts, count = filter.at, address(filter.firsts), len(filter.owners)
     states, factors = len(roles.states), skip(address(filter.factors), steps * count * FACTORS)
-    covariance = skip(cells, at.covariance)
-    decay, gain, kick = skip(cells, at.decay), skip(cells, at.gain), skip(cells, at.kick)
+    decay, gain = skip(cells, at.decay), skip(cells, at.gain)
 
     _project(filter, roles, factors, cells)
     excess = splat(1.0)
@@ -93,29 +92,60 @@ def propagate(
     _implicit_transfer(filter, roles, factors, shrink, cells)
     _force_covariance(filter, roles, span, cells)
 
-    for k in range(count):
+    for k in range(firsts[states]):
         short_loop()
         decay[k] = factors[k * FACTORS + DECAY] * shrink
         gain[k] = factors[k * FACTORS + GAIN] * cells[at.weights + k]
-    modes = filter.firsts[states]
-    for k in range(modes, count):
+    for k in range(firsts[states], len(filter.rows)):
         short_loop()
-        decay[k] = splat(1.0)
+        decay[k], gain[k] = splat(1.0 if k < count else 0.0), splat(0.0)
     for i in range(states):
         _kick(filter, states, i, cells)
-    row = covariance
-    for k in range(count):
-        own, own_decay, own_gain = skip(kick, owners[k] * count), decay[k], gain[k]
-        for j in range(k + 1):
-            short_loop()
-            entry = own_decay * decay[j] * row[j] + own_gain * own[j]
-            row[j] = entry + gain[j] * kick[owners[j] * count + k]
-        row = skip(row, k + 1)
+    _advance_entries(filter, cells)
 
-    for k in range(modes):
+    covariance, places = skip(cells, at.covariance), address(filter.places)
+    for i in range(states):
         short_loop()
-        least = _LEAST_DEVIATION * cells[roles.states[owners[k], SIZE]]
-        covariance[filter.places[k, k]] += least * least
+        least = _LEAST_DEVIATION * cells[roles.states[i, SIZE]]
+        for k in range(firsts[i], firsts[i + 1]):
+            short_loop()
+            covariance[places[k * (len(filter.rows) + 1)]] += least * least
+
+
+@inlined
+def _advance_entries(filter: Filter, cells: Pointer) -> None:
+    """Each decays with its two variables, and gains what each one's force shares with the other."""
+    at, rows, width = filter.at, address(filter.rows), len(filter.rows)
+    decay, gain, kick = skip(cells, at.decay), skip(cells, at.gain), skip(cells, at.kick)
+    decays, gains = scratch(GROUP), scratch(GROUP)
+    for begun in range(0, width, GROUP):
+        short_loop()
+        for column in range(GROUP):
+            decays[column], gains[column] = decay[begun + column], gain[begun + column]
+        others = (rows[begun], rows[begun + 1], rows[begun + 2], rows[begun + 3])
+        for k in range(begun, len(filter.owners)):
+            short_loop()
+            row = skip(cells, at.covariance + address(filter.places)[k * width] + begun)
+            own, own_decay, own_gain = skip(kick, rows[k] + begun), decay[k], gain[k]
+            for column in range(GROUP):
+                entry = own_decay * decays[column] * row[column] + own_gain * own[column]
+                row[column] = entry + gains[column] * kick[others[column] + k]
+
+
+@inlined
+def downdate(filter: Filter, shared: Pointer, precision: Pack, cells: Pointer) -> None:
+    """Take off what a sample tells, whose covariance with each variable and pad is `shared`."""
+    width, held = len(filter.rows), scratch(GROUP)
+    for begun in range(0, width, GROUP):
+        short_loop()
+        for column in range(GROUP):
+            held[column] = shared[begun + column] * precision
+        for k in range(begun, len(filter.owners)):
+            short_loop()
+            row = skip(cells, filter.at.covariance + address(filter.places)[k * width] + begun)
+            own = shared[k]
+            for column in range(GROUP):
+                row[column] -= own * held[column]
 
 
 @inlined
@@ -197,15 +227,21 @@ def _force_covariance(filter: Filter, roles: Linearisation, span: float, cells: 
 @inlined
 def _kick(filter: Filter, states: int, state: int, cells: Pointer) -> None:
     """The covariance of the force on one state with each variable at the step's end."""
-    at, owners, count = filter.at, address(filter.owners), len(filter.owners)
-    kick, transfer = skip(cells, at.kick + state * count), skip(cells, at.transfer + state * states)
-    for k in range(count):
+    at, firsts, width, held = filter.at, address(filter.firsts), len(filter.rows), scratch(GROUP)
+    kick, transfer = skip(cells, at.kick + state * width), skip(cells, at.transfer + state * states)
+    for begun in range(0, width, GROUP):
         short_loop()
-        total = splat(0.0)
+        for column in range(GROUP):
+            held[column] = splat(0.0)
         for j in range(states):
             short_loop()
-            total += transfer[j] * cells[at.crossed + j * count + k]
-        kick[k] = cells[at.decay + k] * total
-    for k in range(filter.firsts[states]):
+            for column in range(GROUP):
+                held[column] += transfer[j] * cells[at.crossed + j * width + begun + column]
+        for column in range(GROUP):
+            kick[begun + column] = cells[at.decay + begun + column] * held[column]
+    for j in range(states):
         short_loop()
-        kick[k] += 0.5 * cells[at.gain + k] * cells[at.forced + state * states + owners[k]]
+        half = 0.5 * cells[at.forced + state * states + j]
+        for k in range(firsts[j], firsts[j + 1]):
+            short_loop()
+            kick[k] += cells[at.gain + k] * half

@@ -13,7 +13,7 @@ from fracid_identification.solver import memory as past
 from fracid_identification.solver import stepper
 from fracid_identification.solver.compilation import inlined, kernel, outlined
 from fracid_identification.solver.filtering.covariance import propagate
-from fracid_identification.solver.filtering.modes import DECAY, GAIN
+from fracid_identification.solver.filtering.modes import DECAY, FACTORS, GAIN
 from fracid_identification.solver.filtering.newton import keep_damped_values, solve_corrector
 from fracid_identification.solver.filtering.program import (
     CORRELATION,
@@ -50,6 +50,7 @@ from fracid_identification.solver.program import (
 )
 from fracid_identification.solver.sampling import (
     ANCHOR_CURSOR,
+    JUMP_CURSOR,
     SAMPLE_CURSOR,
     load_inputs,
     observe,
@@ -87,14 +88,18 @@ def advance_filter(
         for step in range(first_step, end_step):
             _move_origins(filter, program, tiles, cells)
             filled = stepper.take_step(program, grid, modes, tiles, step, filled, cells, cursors)
+            due = sample < len(grid.positions) and address(grid.positions)[sample] <= step
+            jumps = due or grid.inputs_held
             if step > 0:
                 if filter.implicit:
                     solve_corrector(filter, roles, program, grid, tiles, step, cells)
-                stepper.keep_left_limits(program, tiles, cells)
+                if jumps:
+                    cursors[JUMP_CURSOR] = step
+                    stepper.keep_left_limits(program, tiles, cells)
             elif len(roles.totals):
                 _begin_totals(filter, roles, program, grid, tiles, cells, cursors)
-            due = sample < len(grid.positions) and address(grid.positions)[sample] <= step
             if step > 0 and (due or step - cursors[ANCHOR_CURSOR] >= filter.stride):
+                _flush_modes(filter, cells)
                 if filter.running_free:
                     _disturb(filter, roles, grid, tile, step, cells, cursors)
                     _shift(filter, program, tiles, cells)
@@ -120,12 +125,12 @@ def advance_filter(
                 load_inputs(grid, float(step), False, cursors, inputs)
             if due and len(program.delays):
                 stepper.delay(program, grid, tiles, step, float(step), DELAYED, cells)
-            if due or grid.inputs_held:
+            if jumps:
                 stepper.run_section(program, Section.DRIFT.value, cells)
-            if filter.implicit and (due or grid.inputs_held or step == 0):
+            if filter.implicit and (jumps or step == 0):
                 keep_damped_values(filter, roles, program, grid, tiles, filled, cells)
             else:
-                stepper.keep_values(program, tiles, filled, True, cells)
+                stepper.keep_values(program, tiles, filled, jumps or step == 0, cells)
             filled += 1
         cursors[SAMPLE_CURSOR] = sample
         if end_step > grid.steps:
@@ -173,18 +178,24 @@ def _start(
 @inlined
 def _move_origins(filter: Filter, program: Program, tiles: Tiles, cells: Pointer) -> None:
     """Let the corrections decay for a step."""
+    firsts, mean = address(filter.firsts), skip(cells, filter.at.mean)
+    decays = skip(address(filter.factors), len(filter.owners) * FACTORS + DECAY)
     for i in range(len(program.states)):
         short_loop()
         registers, memory = stepper.state_of(program, tiles, cells, i)
-        first = filter.firsts[i]
-        origin = cells[registers[START]] + cells[filter.at.mean + first]
-        for k in range(first + 1, filter.firsts[i + 1]):
+        origin = cells[registers[START]] + mean[firsts[i]]
+        for k in range(firsts[i] + 1, firsts[i + 1]):
             short_loop()
-            cells[filter.at.mean + k] = flush(
-                cells[filter.at.mean + k] * filter.factors[1, k, DECAY]
-            )
-            origin += cells[filter.at.mean + k]
+            mean[k] = decayed = mean[k] * decays[k * FACTORS]
+            origin += decayed
         memory[past.INITIAL] = origin
+
+
+@inlined
+def _flush_modes(filter: Filter, cells: Pointer) -> None:
+    for k in range(len(filter.owners)):
+        short_loop()
+        cells[filter.at.mean + k] = flush(cells[filter.at.mean + k])
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 from fracid_identification.solver.compilation import inlined, outlined
 from fracid_identification.solver.counts import positive_mean
 from fracid_identification.solver.densities import COUNTS, terms
-from fracid_identification.solver.filtering.covariance import sum_rows
+from fracid_identification.solver.filtering.covariance import downdate, sum_rows
 from fracid_identification.solver.filtering.noise import age_first_order, age_second_order
 from fracid_identification.solver.filtering.program import (
     AMPLITUDE,
@@ -39,15 +39,15 @@ _WHITE_SHARE = 1e-8
 """Of correlated noise's variance. Without any, rounding could make a variance negative."""
 
 
-@outlined
+@inlined
 def update(filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells: Pointer) -> None:
     """Correct the modes and their covariance, and leave each state's correction in `shift`.
 
     It matches the moments of the state given the sample (Masreliez, 1975).
     """
     at, count, states = filter.at, len(filter.owners), len(roles.states)
-    covariance, shared = skip(cells, at.covariance), skip(cells, at.gain)
-    modes = filter.firsts[states]
+    firsts, shared = address(filter.firsts), skip(cells, at.gain)
+    modes = firsts[states]
     for i in range(states):
         short_loop()
         cells[at.shift + i] = splat(0.0)
@@ -76,16 +76,18 @@ def update(filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells:
             precision = 1.0 / variance
             pull = error * precision
         pull, precision = pull * cells[roles.feedback], precision * cells[roles.feedback]
-        row = covariance
-        for k in range(count):
-            gain = shared[k] * precision
-            cells[at.mean + k] += shared[k] * pull
-            if k < modes:
-                cells[at.shift + filter.owners[k]] += shared[k] * pull
-            for j in range(k + 1):
+        for i in range(states):
+            short_loop()
+            shift = cells[at.shift + i]
+            for k in range(firsts[i], firsts[i + 1]):
                 short_loop()
-                row[j] -= gain * shared[j]
-            row = skip(row, k + 1)
+                cells[at.mean + k] += shared[k] * pull
+                shift += shared[k] * pull
+            cells[at.shift + i] = shift
+        for k in range(modes, count):
+            short_loop()
+            cells[at.mean + k] += shared[k] * pull
+        downdate(filter, shared, precision, cells)
 
 
 @outlined
@@ -158,9 +160,10 @@ def _predict_variance(
     covariance, shared = skip(cells, at.covariance), skip(cells, at.gain)
     amplitude = _amplitude(filter, roles, sample, output, cells)
     level, noise = amplitude * cells[roles.outputs[output, LEVEL]], filter.firsts[states] + output
-    for k in range(count):
+    places = skip(address(filter.places), noise * len(filter.rows))
+    for k in range(len(filter.rows)):
         short_loop()
-        shared[k] = amplitude * covariance[filter.places[noise, k]] if noise < count else splat(0.0)
+        shared[k] = amplitude * covariance[places[k]] if noise < count else splat(0.0)
     variance = _signal_variance(filter, roles, output, cells)
     for i in range(states):
         short_loop()

@@ -1,13 +1,15 @@
 """Where the filter keeps its variables within a tile, after the solver's own."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from fracid_identification.arrays import Floats, Integers
 
 GROUP = 4
-"""Columns of the covariance that are summed side by side."""
+"""Columns of the covariance that are handled side by side."""
+
+_Count = TypeVar("_Count", int, Integers)
 
 
 class Workspace(NamedTuple):
@@ -19,14 +21,14 @@ class Workspace(NamedTuple):
     mean: int
     weights: int
     covariance: int
-    """Its lower triangle, row by row."""
+    """Its lower triangle, row by row. Each is padded to whole groups, with what is never read."""
     anchor: int
     """The states where the covariance last was."""
     noise_decay: int
     """By output, over the latest gap between samples."""
     roughness: int
     """By state: the variance from noise that varies within a step of the covariance."""
-    # The others hold nothing from one step to the next.
+    # The others hold nothing from one step to the next. Their variables are padded too.
     decay: int
     gain: int
     crossed: int
@@ -46,21 +48,26 @@ class Workspace(NamedTuple):
 
 
 def lay_out(first: int, states: int, outputs: int, variables: int) -> Workspace:
+    width = padded(variables)
     sizes = (
-        *(variables, variables, variables * (variables + 1) // 2, states, outputs, states),
-        *(variables, variables, states * variables + GROUP, (states + 1) * variables),
+        *(variables, variables, int(padded(np.arange(variables) + 1).sum()), states, outputs),
+        *(states, width, width, states * width, (states + 1) * width),
         *(states**2,) * 5,
         *(states, states),
     )
     return Workspace(*(first + sum(sizes[:count]) for count in range(len(sizes) + 1)))
 
 
+def padded(columns: _Count) -> _Count:
+    return columns + -columns % GROUP
+
+
 def triangle_places(variables: int) -> Integers:
     """The last column is repeated, up to a whole `GROUP`."""
     each = np.arange(variables)
-    padded = np.minimum(np.arange(variables + -variables % GROUP), variables - 1)
-    row, column = np.maximum.outer(each, padded), np.minimum.outer(each, padded)
-    places: Integers = row * (row + 1) // 2 + column
+    columns, lengths = np.minimum(np.arange(padded(variables)), variables - 1), padded(each + 1)
+    row, column = np.maximum.outer(each, columns), np.minimum.outer(each, columns)
+    places: Integers = (np.cumsum(lengths) - lengths)[row] + column
     return places
 
 
@@ -70,6 +77,8 @@ class Filter(NamedTuple):
     at: Workspace
     owners: Integers
     """Each variable's state; for an output's noise, the number of states."""
+    rows: Integers
+    """For each variable and pad: where its owner's row begins, in a table by state and variable."""
     firsts: Integers
     """Each state's first variable, and last that of the outputs' noise."""
     places: Integers
