@@ -76,6 +76,7 @@ class JobSettings(ModelSettings, total=False):
     noise_correlation: float | Mapping[str, float] | None
     process_noise: float | Mapping[str, float] | None
     unknown_past: bool | None
+    time_limit: float | None
     algorithm: str | None
     population: int | None
     generations: int | None

@@ -25,6 +25,7 @@ _WARNING_TITLES = {
     "NOT_CONVERGED": "This may not be the best fit",
     "STEP_TOO_COARSE": "The solver's step is too coarse",
     "CORRELATED_RESIDUALS": "The residuals are correlated",
+    "CHECKS_SKIPPED": "Some checks were left out",
     "POOR_FORECAST": "The model forecasts poorly",
     "ORDER_NOT_ESTABLISHED": "A fractional order is not established",
     "START_ASSUMED": "The start was assumed, and it matters",

@@ -1562,6 +1562,7 @@ class FitOptions(_message.Message):
     NOISE_NAME_FIELD_NUMBER: _builtins.int
     OUTLIERS_FIELD_NUMBER: _builtins.int
     INSTRUMENT_FIELD_NUMBER: _builtins.int
+    TIME_LIMIT_FIELD_NUMBER: _builtins.int
     objective: Global___Objective.ValueType
     """Default: auto."""
     noise: Global___Noise.ValueType
@@ -1600,6 +1601,10 @@ class FitOptions(_message.Message):
     instrument: _builtins.str
     """"check" tests for effects of the instrument, "adopt" also fits those that it finds, and "off"
     does neither. Default: check.
+    """
+    time_limit: _builtins.float
+    """Seconds for the whole job. The search takes at most half, and checks that would end later are
+    left out.
     """
     @_builtins.property
     def sigma(self) -> Global___NoiseLevel:
@@ -1647,10 +1652,11 @@ class FitOptions(_message.Message):
         noise_name: _builtins.str = ...,
         outliers: Global___Switch | None = ...,
         instrument: _builtins.str = ...,
+        time_limit: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_effective_samples", b"_effective_samples", "_holdout", b"_holdout", "_order_test", b"_order_test", "_unknown_past", b"_unknown_past", "effective_samples", b"effective_samples", "holdout", b"holdout", "noise_correlation", b"noise_correlation", "order_test", b"order_test", "outliers", b"outliers", "process_noise", b"process_noise", "sigma", b"sigma", "unknown_past", b"unknown_past"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_effective_samples", b"_effective_samples", "_holdout", b"_holdout", "_order_test", b"_order_test", "_time_limit", b"_time_limit", "_unknown_past", b"_unknown_past", "effective_samples", b"effective_samples", "holdout", b"holdout", "noise_correlation", b"noise_correlation", "order_test", b"order_test", "outliers", b"outliers", "process_noise", b"process_noise", "sigma", b"sigma", "time_limit", b"time_limit", "unknown_past", b"unknown_past"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_effective_samples", b"_effective_samples", "_holdout", b"_holdout", "_order_test", b"_order_test", "_unknown_past", b"_unknown_past", "effective_samples", b"effective_samples", "holdout", b"holdout", "instrument", b"instrument", "intervals", b"intervals", "intervals_name", b"intervals_name", "loss", b"loss", "noise", b"noise", "noise_by_output", b"noise_by_output", "noise_correlation", b"noise_correlation", "noise_name", b"noise_name", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "outliers", b"outliers", "process_noise", b"process_noise", "sigma", b"sigma", "unknown_past", b"unknown_past"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_effective_samples", b"_effective_samples", "_holdout", b"_holdout", "_order_test", b"_order_test", "_time_limit", b"_time_limit", "_unknown_past", b"_unknown_past", "effective_samples", b"effective_samples", "holdout", b"holdout", "instrument", b"instrument", "intervals", b"intervals", "intervals_name", b"intervals_name", "loss", b"loss", "noise", b"noise", "noise_by_output", b"noise_by_output", "noise_correlation", b"noise_correlation", "noise_name", b"noise_name", "objective", b"objective", "objective_name", b"objective_name", "order_test", b"order_test", "outliers", b"outliers", "process_noise", b"process_noise", "sigma", b"sigma", "time_limit", b"time_limit", "unknown_past", b"unknown_past"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__effective_samples: _TypeAlias = _typing.Literal["effective_samples"]  # noqa: Y015
     _WhichOneofArgType__effective_samples: _TypeAlias = _typing.Literal["_effective_samples", b"_effective_samples"]  # noqa: Y015
@@ -1658,6 +1664,8 @@ class FitOptions(_message.Message):
     _WhichOneofArgType__holdout: _TypeAlias = _typing.Literal["_holdout", b"_holdout"]  # noqa: Y015
     _WhichOneofReturnType__order_test: _TypeAlias = _typing.Literal["order_test"]  # noqa: Y015
     _WhichOneofArgType__order_test: _TypeAlias = _typing.Literal["_order_test", b"_order_test"]  # noqa: Y015
+    _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
+    _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
     _WhichOneofReturnType__unknown_past: _TypeAlias = _typing.Literal["unknown_past"]  # noqa: Y015
     _WhichOneofArgType__unknown_past: _TypeAlias = _typing.Literal["_unknown_past", b"_unknown_past"]  # noqa: Y015
     @_typing.overload
@@ -1666,6 +1674,8 @@ class FitOptions(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__holdout) -> _WhichOneofReturnType__holdout | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__order_test) -> _WhichOneofReturnType__order_test | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__unknown_past) -> _WhichOneofReturnType__unknown_past | None: ...
 

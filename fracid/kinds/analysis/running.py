@@ -14,6 +14,7 @@ from fracid_identification.job.problem import Problem
 from fracid_identification.job.specification import Model, Specification
 from fracid_identification.limits import Limits
 from fracid_identification.results.behaviour import RESULT_KEYS
+from fracid_identification.results.clock import summed
 from fracid_identification.results.controls import Controls, Stopped
 from fracid_identification.results.parts import FitAll
 from fracid_identification.results.result import Estimate, Progress, Result
@@ -88,6 +89,7 @@ def _joined(fit: Result, found: Result) -> Result:
         lyapunov_exponent=found.lyapunov_exponent,
         warnings=(*fit.warnings, *own),
         decisions=(*fit.decisions, *found.decisions),
+        stage_seconds=summed(fit.stage_seconds, found.stage_seconds),
         resolved=replace(fit.resolved, analyze=found.resolved.analyze),
     )
 

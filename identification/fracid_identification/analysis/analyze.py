@@ -77,6 +77,7 @@ class _Stages:
             evaluations=surveyor.solutions,
             warnings=tuple(surveyor.warnings),
             decisions=tuple(surveyor.decisions),
+            stage_seconds=surveyor.clock.by_stage,
         )
 
     def _measure(self) -> None:

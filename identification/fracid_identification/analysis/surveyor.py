@@ -18,6 +18,7 @@ from fracid_identification.analysis.survey import Study, Survey, survey, tangent
 from fracid_identification.arrays import Floats
 from fracid_identification.errors import FitError
 from fracid_identification.job.checking.checks import at_most
+from fracid_identification.results.clock import Clock
 from fracid_identification.results.controls import Controls, Stopped
 from fracid_identification.results.parts import FitAll
 from fracid_identification.results.result import FitWarning, Progress
@@ -52,12 +53,14 @@ class Surveyor:
         self.solutions = 0
         self.warnings: list[FitWarning] = []
         self.decisions: list[str] = []
-        self._stage, self._span, self._due = "", (0.0, 1.0), 0.0
+        self.clock = Clock()
+        self._span, self._due = (0.0, 1.0), 0.0
         self._share = 0.0
 
     def enter(self, stage: str, first: float, last: float) -> None:
         """A stage takes the progress from one fraction to another."""
-        self._stage, self._span, self._share, self._due = stage, (first, last), 0.0, 0.0
+        self.clock.enter(stage)
+        self._span, self._share, self._due = (first, last), 0.0, 0.0
         self._check()
 
     def pilot(self, names: Sequence[str], probes: Floats) -> Pilot:
@@ -171,7 +174,9 @@ class Surveyor:
         if self._controls.on_progress and time.monotonic() >= self._due:
             first, last = self._span
             fraction = first + (last - first) * self._share
-            self._controls.on_progress(Progress(self._stage, 0, self.solutions, None, {}, fraction))
+            self._controls.on_progress(
+                Progress(self.clock.stage, 0, self.solutions, None, {}, fraction)
+            )
             self._due = time.monotonic() + self._controls.progress_seconds
 
 

@@ -72,7 +72,8 @@ def needless_terms(selected: Selected) -> Iterator[NeedlessTerm]:
     redundancy = best.objective.residuals(best.point).redundancy
     for state, index in _doubtful(selected, redundancy):
         given, term = frame.jobs.given[state], frame.jobs.stated_terms(state)[index]
-        trials.run.tracker.stage = f"trying {state}: without {term.text}"
+        trials.run.tracker.stage = "testing the stated terms"
+        trials.run.tracker.detail = f"trying {state}: without {term.text}"
         jobs = replace(
             frame.jobs, given={**frame.jobs.given, state: given[:index] + given[index + 1 :]}
         )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from operator import itemgetter
 
 import numpy as np
@@ -24,7 +25,7 @@ from fracid_identification.discovery.stepwise import Effort, Selected, Stepwise
 from fracid_identification.discovery.trials import Trial
 from fracid_identification.errors import FitError, InputError
 from fracid_identification.estimation.checks.warnings import STOPPED
-from fracid_identification.estimation.fit import fit_in, stopped_at
+from fracid_identification.estimation.fit import completed, fit_in, stopped_at
 from fracid_identification.estimation.instrument.effects import Effect
 from fracid_identification.estimation.likelihood.goodness import measure_goodness
 from fracid_identification.estimation.likelihood.specification_error import predictable_errors
@@ -46,14 +47,17 @@ _TIE = 6.0
 def discover(discovery: Discovery, controls: Controls = Controls()) -> Result:
     """Find the equations. Raises FitError, or `Stopped` with the best ones so far."""
     run = Run(discovery.problem, controls)
-    with run.pool:
-        search = _Search(run, Effort())
-        try:
-            result = search.finish(selected := search.select(discovery.frame))
-            if _is_unexplained(result) and _may_lack_a_state(selected):
-                result = _with_advice(result, _with_a_hidden_state(run, discovery.frame))
-        except Stopped:
-            raise Stopped(search.unfinished()) from None
+    return completed(run, partial(_discover, run, discovery.frame))
+
+
+def _discover(run: Run, frame: Frame) -> Result:
+    search = _Search(run, Effort())
+    try:
+        result = search.finish(selected := search.select(frame))
+        if _is_unexplained(result) and _may_lack_a_state(selected):
+            result = _with_advice(result, _with_a_hidden_state(run, frame))
+    except Stopped as stop:
+        raise type(stop)(search.unfinished()) from None
     return result
 
 

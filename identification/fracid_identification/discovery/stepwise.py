@@ -90,6 +90,8 @@ class Stepwise:
             )
         for _ in range(self._effort.rounds):
             self._lead(self.trials.frame, best)
+            if self._run.is_late():
+                break
             moved, rivals = self._move(best)
             if moved:
                 # Beside a misfit that is now gone, the step's error would not have shown.
@@ -209,5 +211,6 @@ class Stepwise:
         )
 
     def _refit(self, rival: Neighbour, like: Trial) -> Trial:
-        self._run.tracker.stage = f"trying {rival.hypothesis.change_from(like.hypothesis)}"
+        self._run.tracker.stage = "adding and dropping terms"
+        self._run.tracker.detail = f"trying {rival.hypothesis.change_from(like.hypothesis)}"
         return self.trials.refit(rival.hypothesis, like, rival.values)

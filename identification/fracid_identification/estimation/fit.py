@@ -1,12 +1,17 @@
 """The one path of every fit: the search, the refinement, and the checks."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from fracid_identification.arrays import Floats
+from fracid_identification.errors import FitError
+from fracid_identification.estimation.checks.estimates import estimates_of
 from fracid_identification.estimation.checks.fitted import Fitted
 from fracid_identification.estimation.checks.instrument import stand_in_for_a_misfit
 from fracid_identification.estimation.checks.registry import (
@@ -15,14 +20,18 @@ from fracid_identification.estimation.checks.registry import (
     OF_THE_AMENDED,
     Check,
 )
+from fracid_identification.estimation.checks.timing import expected_seconds, unfinished_warning
 from fracid_identification.estimation.checks.warnings import STOPPED
 from fracid_identification.estimation.instrument.effects import Effect
-from fracid_identification.estimation.instrument.examination import Estimated, examine
+from fracid_identification.estimation.instrument.examination import Estimated, Examined, examine
 from fracid_identification.estimation.likelihood.goodness import measure_goodness
 from fracid_identification.estimation.likelihood.likelihood import Objective, likelihood_of
+from fracid_identification.estimation.optimization.polish import Polished
 from fracid_identification.estimation.running.run import Run
+from fracid_identification.estimation.running.schedule import OutOfTime
 from fracid_identification.estimation.separately import fit_separately
 from fracid_identification.estimation.strategies.gaps import by_experiment
+from fracid_identification.estimation.strategies.integrator import estimate
 from fracid_identification.estimation.strategies.methods import METHODS
 from fracid_identification.job.problem import Problem
 from fracid_identification.job.specification import SolverOptions
@@ -40,8 +49,30 @@ def fit(problem: Problem, controls: Controls = Controls()) -> Result:
     if problem.is_separable:
         return fit_separately(problem, controls, fit)
     run = Run(problem, controls)
-    with run.pool:
-        return fit_in(run)[0]
+    return completed(run, lambda: fit_in(run)[0])
+
+
+def completed(run: Run, job: Callable[[], Result]) -> Result:
+    """A whole job's result, with its times. One that its limit stops has its best point."""
+    schedule = run.schedule
+    try:
+        with run.pool, schedule.until(schedule.limit):
+            result = job()
+    except Stopped as stop:
+        best = stop.result and replace(stop.result, stage_seconds=run.tracker.clock.by_stage)
+        if not isinstance(stop, OutOfTime):
+            raise Stopped(best) from None
+        if best is None:
+            raise FitError(
+                f"the limit of {schedule.limit:g} s ended the job before it had any point; raise "
+                "fit.time_limit"
+            ) from None
+        others = (each for each in best.warnings if each != STOPPED)
+        result = replace(best, warnings=(unfinished_warning(schedule.limit), *others))
+    result = replace(result, stage_seconds=run.tracker.clock.by_stage)
+    run.tracker.stage = "done"
+    run.tracker.report()
+    return result
 
 
 # Candidates overflow all the time, and every stage takes infinity and NaN for an answer.
@@ -50,11 +81,15 @@ def fit_in(run: Run) -> tuple[Result, tuple[Effect, ...]]:
     """The same as a part of a longer run, with the effects of the instrument that it found."""
     run.tracker.names = tuple(run.problem.unknowns)
     try:
-        result, effects = _fit(run)
+        with run.schedule.until(run.schedule.limit):
+            result, effects = _fit(run)
         return _with_own_series(by_experiment(result, run.problem)), effects
-    except Stopped:
+    except Stopped as stop:
         best = _best_so_far(run)
-        raise Stopped(best and _with_own_series(by_experiment(best, run.problem))) from None
+        raise type(stop)(best and _with_own_series(by_experiment(best, run.problem))) from None
+    finally:
+        run.tracker.estimates = {}
+        run.schedule.plan({})
 
 
 def _with_own_series(result: Result) -> Result:
@@ -71,7 +106,25 @@ def _with_own_series(result: Result) -> Result:
 
 
 def _fit(run: Run) -> tuple[Result, tuple[Effect, ...]]:
-    stated, amended, effects, hinted = examined = examine(run)
+    decided = list(run.decisions)
+    stated = Estimated.of(run, estimate)
+    _announce(run, stated.polished)
+    with run.schedule.until(math.inf):
+        examined = run.schedule.attempt("instrument", partial(examine, run, stated, decided))
+        return _with_checks(run, examined or Examined(stated))
+
+
+def _announce(run: Run, polished: Polished) -> None:
+    """Show the estimates while they are checked."""
+    run.schedule.plan(expected_seconds(run, polished))
+    if run.controls.on_progress:
+        detailed = polished.objective.space.detailed
+        run.tracker.estimates = dict(compress(estimates_of(run, polished).items(), detailed))
+        run.tracker.report()
+
+
+def _with_checks(run: Run, examined: Examined) -> tuple[Result, tuple[Effect, ...]]:
+    stated, amended, effects, hinted = examined
     adopt, other = run.problem.fit.instrument == "adopt", None
     if amended and effects:
         fitted, other = _checked(run, amended, CHECKS if adopt else OF_THE_AMENDED, effects)
@@ -85,8 +138,7 @@ def _fit(run: Run) -> tuple[Result, tuple[Effect, ...]]:
             f"estimate by several standard errors. Unless you can rule it out, put {effect.line} "
             f"under [instrument.{effect.output}]."
         )
-    run.tracker.stage = "done"
-    run.tracker.report()
+    result = replace(result, skipped_checks=tuple(run.schedule.skipped))
     return replace(result, decisions=tuple(run.decisions)), effects or ()
 
 
@@ -102,6 +154,7 @@ def _checked(
     fitted = Fitted(run, estimated.polished, effects=effects, amended=amended)
     result = _unchecked(run, fitted.objective, fitted.values)
     for check in checks:
+        run.tracker.stage = "summing up"
         result = check(fitted, result)
     return fitted, result
 

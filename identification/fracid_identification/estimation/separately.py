@@ -15,6 +15,7 @@ from fracid_identification.estimation.checks.warnings import STOPPED
 from fracid_identification.job.problem import Problem
 from fracid_identification.job.resolve import resolve
 from fracid_identification.job.specification import Specification, own_name
+from fracid_identification.results.clock import summed
 from fracid_identification.results.controls import Controls, Stopped
 from fracid_identification.results.parts import in_turn
 from fracid_identification.results.result import (
@@ -36,7 +37,11 @@ def fit_separately(
 ) -> Result:
     """Raises FitError if any cannot be fitted, or `Stopped` with those that were."""
     spec = problem.stated
-    jobs = [replace(spec, data=(each,), name=each.name or "spectrum") for each in spec.data]
+    limit = spec.fit.time_limit
+    share = replace(spec.fit, time_limit=limit and limit / len(spec.data))
+    jobs = [
+        replace(spec, data=(each,), name=each.name or "spectrum", fit=share) for each in spec.data
+    ]
     fits = in_turn(lambda job, own: fit(resolve(job, problem.limits), own), jobs, controls)
     for index, each in enumerate(fits):
         if each.error:
@@ -62,7 +67,11 @@ class _Merger:
         }
         estimates |= self._renamed(lambda part: part.estimates)
         evaluations = sum(part.evaluations for part in self._parts)
-        return Result(estimates, "trajectory", evaluations, self._resolved, warnings=(STOPPED,))
+        return Result(
+            *(estimates, "trajectory", evaluations, self._resolved),
+            warnings=(STOPPED,),
+            stage_seconds=summed(*(part.stage_seconds for part in self._parts)),
+        )
 
     def whole(self) -> Result:
         parts, estimates = self._parts, self._renamed(lambda part: part.estimates)
@@ -97,6 +106,7 @@ class _Merger:
                 checks, key=lambda each: (not each.consistent, each.largest_residual), default=None
             ),
             time_constants=self._renamed(lambda part: part.time_constants),
+            skipped_checks=tuple(dict.fromkeys(n for part in parts for n in part.skipped_checks)),
         )
 
     @property

@@ -171,6 +171,8 @@ class FitOptions:
     """Whether a share of the samples may be far off; "auto" if the residuals show that."""
     instrument: InstrumentMode = "check"
     """Whether the instrument's effects are tested for, and whether those found are fitted."""
+    time_limit: Annotated[float | None, Positive()] = None
+    """In seconds, for the whole job."""
 
     @property
     def filter_keys(self) -> list[str]:

@@ -58,6 +58,7 @@ WarningCode = Literal[
     "SPECTRUM_INCONSISTENT",
     "UNEVEN_NOISE",
     "POLYNOMIAL_APPROXIMATION",
+    "CHECKS_SKIPPED",
 ]
 LOOK_FOR_TERMS = " A discovery looks for the terms that it lacks: run fracid discover on this job."
 """The end of a MODEL_MISMATCH that a discovery could mend."""
@@ -321,6 +322,10 @@ class Progress:
     best_loss: float | None
     best_values: Mapping[str, float]
     fraction: float | None = None
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    """The first ones, for as long as they are being checked."""
+    seconds_left: float | None = None
+    """A guess, from when there are any."""
 
 
 @dataclass(frozen=True)
@@ -408,3 +413,7 @@ class Result:
     """From a discovery: each with the state whose derivative it was defined to be."""
     state_ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """From a discovery: the least and the greatest value at which each state was seen."""
+    stage_seconds: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """By what the job was doing, in the order in which it first did."""
+    skipped_checks: tuple[str, ...] = ()
+    """Those for which the job's limit left no time."""

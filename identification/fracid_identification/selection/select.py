@@ -6,6 +6,7 @@ from functools import partial
 
 from fracid_identification.errors import FitError
 from fracid_identification.job.specification import Specification
+from fracid_identification.results.clock import Clock
 from fracid_identification.results.controls import Controls, Stopped
 from fracid_identification.results.parts import FitAll
 from fracid_identification.results.result import Result
@@ -28,7 +29,9 @@ def select(
     Raises FitError if none can be ranked, or `Stopped` with the fits so far.
     """
     rounds = _Rounds(selection, controls, fit_all or partial(fit_in_turn, limits=selection.limits))
+    clock = Clock("fitting the models")
     rounds.fit_each()
+    clock.enter("refitting them alike")
     rounds.share_the_limits()
     rounds.share_the_objective()
     rounds.weigh_the_past()
@@ -36,7 +39,8 @@ def select(
     if all(each.bic is None for each in rounds.standings):
         reasons = (f"{e.job.name}: {e.fitted.error or 'no likelihood'}" for e in rounds.standings)
         raise FitError(f"no model could be ranked. {'. '.join(reasons)}")
-    return rank(selection, rounds.standings, rounds.decisions)
+    result = rank(selection, rounds.standings, rounds.decisions)
+    return replace(result, stage_seconds=clock.by_stage)
 
 
 class _Rounds:

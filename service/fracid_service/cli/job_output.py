@@ -68,7 +68,7 @@ def _heading(status: JobStatus) -> str:
 
 
 def _body(status: JobStatus) -> str:
-    from fracid.display.progress import describe_progress
+    from fracid.display.progress import describe_progress, first_estimates_table
     from fracid.display.summary import so_far, summarise
 
     if status.result is not None:
@@ -77,6 +77,8 @@ def _body(status: JobStatus) -> str:
     if status.progress is None or status.finished:
         return ""
     stage = f"{printable(status.progress.stage)}: {describe_progress(status.progress)}"
+    if status.progress.estimates:
+        return f"{stage}\n\n{first_estimates_table(status.progress)}"
     best = [(name, figure(value)) for name, value in status.progress.best_values.items()]
     return (
         f"{stage}\n\n{columns([('quantity', 'best so far'), *best], right=(1,))}" if best else stage

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse
 
-from fracid.display.progress import describe_progress
+from fracid.display.progress import describe_progress, first_estimates
 from fracid.display.text import figure, printable
 from fracid.report.markup import typeset
 from fracid.status import JobStatus
@@ -48,6 +48,7 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         figure=figure,
+        first_estimates=first_estimates,
         printable=printable,
         typeset=typeset,
         progress=describe_progress,

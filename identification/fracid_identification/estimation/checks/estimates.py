@@ -26,8 +26,8 @@ def identifiable(polished: Polished) -> Flags:
     return ~(uncertainty.flat | vague)
 
 
-def add_estimates(fit: Fitted, result: Result) -> Result:
-    estimates = estimates_of(fit.run, fit.polished, fit.problem.fit.intervals)
+def add_estimates(fit: Fitted, result: Result, kind: str) -> Result:
+    estimates = estimates_of(fit.run, fit.polished, kind)
     return replace(result, estimates=estimates, correlations=_correlations(fit.polished))
 
 
@@ -42,7 +42,7 @@ def estimates_of(run: Run, polished: Polished, kind: str = "") -> dict[str, Esti
         for index in np.flatnonzero(
             np.isfinite(errors) & objective.space.detailed[: len(errors)]
         ).tolist():
-            run.tracker.stage = f"profiling {space.names[index]}"
+            run.tracker.stage, run.tracker.detail = "profiling", f"profiling {space.names[index]}"
             ends[:, index] = profile_interval(run, objective, polished.minimum, uncertainty, index)
             ends[:, index] += point[index] - polished.minimum[index]
     elif kind == "covariance":

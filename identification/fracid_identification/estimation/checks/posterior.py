@@ -31,8 +31,6 @@ _TOO_NARROW = 2.0
 def add_posterior(fit: Fitted, curvature: Result) -> Result:
     """What the `curvature` gave, with the samples' figures in its place. The values stay."""
     run, polished = fit.run, fit.polished
-    if fit.problem.fit.intervals != "posterior":
-        return curvature
     if reason := _why_not_sampled(polished):
         return _not_sampled(curvature, reason)
     run.tracker.stage = "sampling the posterior"

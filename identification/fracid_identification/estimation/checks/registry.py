@@ -28,10 +28,26 @@ from fracid_identification.results.result import Result
 Check = Callable[[Fitted, Result], Result]
 
 
+def _optional(name: str, check: Check) -> Check:
+    """One that the job's time limit may cost."""
+    return lambda fit, result: fit.run.schedule.attempt(name, partial(check, fit, result)) or result
+
+
+def _add_intervals(fit: Fitted, result: Result) -> Result:
+    """Those that take long leave the other checks their time."""
+    kind, attempt = fit.problem.fit.intervals, partial(fit.run.schedule.attempt, yielding=True)
+    if kind == "profile" and (profiled := attempt(kind, partial(add_estimates, fit, result, kind))):
+        return profiled
+    result = add_estimates(fit, result, kind if kind != "profile" else "covariance")
+    if kind == "posterior":
+        return attempt(kind, partial(add_posterior, fit, result)) or result
+    return result
+
+
 def judge_model(fit: Fitted, result: Result) -> Result:
     """With the instrument's effects, so that neither the equations nor the order are blamed."""
     if (amended := fit.amended) is None:
-        return add_misfit(fit, add_order_test(fit, check_model(fit, result)))
+        return add_misfit(fit, _optional("order", add_order_test)(fit, check_model(fit, result)))
     if amended.misfit:
         result = widened(fit, result, [amended.misfit.widening] * len(result.estimates))
     blaming = ("MODEL_MISMATCH", "POOR_FORECAST")
@@ -44,24 +60,23 @@ def judge_model(fit: Fitted, result: Result) -> Result:
 
 CHECKS: Sequence[Check] = (
     check_priors,
-    add_estimates,
-    add_posterior,
+    _add_intervals,
     add_closeness,
-    add_forecast,
+    _optional("forecast", add_forecast),
     add_free_run,
     add_criteria,
     add_noise,
     judge_model,
     warn_of_order,
     add_instrument,
-    check_start,
-    add_validation,
+    _optional("start", check_start),
+    _optional("validation", add_validation),
     add_warnings,
 )
 OF_THE_AMENDED: Sequence[Check] = (
-    add_estimates,
+    partial(add_estimates, kind="covariance"),
     add_closeness,
-    partial(add_forecast, drawn=False),
+    _optional("forecast", partial(add_forecast, drawn=False)),
     add_noise,
     judge_model,
     add_instrument,
@@ -69,16 +84,15 @@ OF_THE_AMENDED: Sequence[Check] = (
 """For the fit with the effects that were found, if the job does not adopt them."""
 OF_SPECTRA: Sequence[Check] = (
     check_priors,
-    add_estimates,
-    add_posterior,
+    _add_intervals,
     add_closeness,
     add_criteria,
     add_noise,
     check_spectra,
     allow_for_misfit,
     add_other_minima,
-    add_exponent_tests,
-    add_validation,
+    _optional("order", add_exponent_tests),
+    _optional("validation", add_validation),
     add_warnings,
 )
 """For a job that has any."""

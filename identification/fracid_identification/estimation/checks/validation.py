@@ -73,8 +73,9 @@ def _validate(job: Specification, fit: Fitted, result: Result) -> Validated:
         problem = replace(problem, integrator=fitted.integrator)
     elif not problem.step_is_stated:
         problem = replace(problem, integrator=problem.integrator.finer(_TIGHTER))
-    controls = Controls(fit.run.pool.threads, should_stop=fit.run.controls.should_stop)
-    run = Run(problem, controls)
+    fit.run.tracker.stage = "validating"
+    run = Run(problem, Controls(fit.run.pool.threads))
+    run.pool.check = fit.run.pool.check
     with run.pool:
         predictor = replace(fitted.predictor.held_at(fit.values, problem), pool=run.pool)
         if unsupported(predictor.name, problem):

@@ -13,6 +13,7 @@ from fracid_identification.estimation.checks.fitted import (
     Fitted,
     listed,
 )
+from fracid_identification.estimation.checks.timing import skipped_warning
 from fracid_identification.estimation.likelihood.residuals import ENOUGH_TO_JUDGE, Residuals
 from fracid_identification.estimation.optimization.polish import Polished
 from fracid_identification.job.plan import plan
@@ -30,6 +31,7 @@ _MORE_EFFORT = 4
 _FOLLOWED = 0.01
 """An unexplained share of the variance, below which a free run has lost nothing to the filter."""
 _ORDER: Sequence[WarningCode] = (
+    "CHECKS_SKIPPED",
     *("INPUT_FILLED", "START_ASSUMED", "CENSORED_DROPPED", "COUNT_DATA", "METHOD_LIMITED"),
     *("MASS_NOT_CONSERVED", "INSTRUMENT_EFFECT", "SPECTRUM_INCONSISTENT"),
     *("MODEL_MISMATCH", "POOR_FORECAST", "ORDER_NOT_ESTABLISHED", "PRIOR_CONFLICT"),
@@ -52,10 +54,11 @@ def add_warnings(fit: Fitted, result: Result) -> Result:
         *result.warnings,
         *_input_filled(fit.problem),
         *unbalanced(fit.problem.dynamics[0], {n: e.value for n, e in result.estimates.items()}),
-        *_not_converged(polished),
+        *_not_converged(polished, fit.run.schedule.is_late),
         *islice(_not_identifiable(polished), MOST_NAMED),
         *islice(_at_bound(polished), MOST_NAMED),
         *_step_too_coarse(polished),
+        *skipped_warning(fit.run.schedule.skipped, fit.run.schedule.limit),
     ]
     if not fit.problem.spectra:
         warnings = _with_limitation(
@@ -116,14 +119,15 @@ def _input_filled(problem: Problem) -> Iterator[FitWarning]:
         )
 
 
-def _not_converged(polished: Polished) -> Iterator[FitWarning]:
+def _not_converged(polished: Polished, late: bool) -> Iterator[FitWarning]:
     search = polished.objective.problem.search
     if not polished.confirmed:
         longer = f"Set search.effort = {min(_MORE_EFFORT * (search.effort or 1), MOST_EFFORT):g}"
+        longer = longer if search.adaptive else "Set search.generations"
         yield FitWarning(
             "NOT_CONVERGED",
             "The search did not settle on one minimum, so a better fit may exist. "
-            f"{longer if search.adaptive else 'Set search.generations'} to search for longer, or "
+            f"{'Raise fit.time_limit' if late else longer} to search for longer, or "
             "narrow the bounds or give guesses, and see whether another seed agrees.",
         )
     elif not (polished.converged or search.refine):

@@ -36,7 +36,7 @@ def with_a_baseline(trials: Trials, trial: Trial) -> Trial | None:
         return None
     noise = predictor.disturbances(predictor.space.values(trial.point))
     past = any(noise["past"].values()) and trial.values.get(PAST, 0) > _LARGE_PAST
-    raised = (trial.point > predictor.space.lower)[predictor.process & predictor.fitted].any()
+    raised = predictor.is_disturbed(trial.point)
     for output in trials.problem.outputs:
         slow = past or noise["correlation"][output] > _SLOW_NOISE
         wandering = any(e.output == output and e.setting == "wander" for e in trial.effects)

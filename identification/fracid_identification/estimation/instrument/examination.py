@@ -1,12 +1,12 @@
-"""Fits a job as it is stated, and again with whatever effects of the instrument that shows.
+"""Fits a job again, with whatever effects of the instrument its fit as stated shows.
 
 Most effects are found near that fit. Jumps of a turn and a large offset need a search of their own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -41,10 +41,14 @@ class Estimated:
     decisions: list[str]
     """Those that led to its minimum. The estimate has its own."""
     mismatch: list[Symptom]
+    seconds: float
 
     @classmethod
-    def of(cls, run: Run, polished: Polished) -> "Estimated":
-        return cls(polished, run.problem, list(run.decisions), list(run.mismatch))
+    def of(cls, run: Run, fit: Callable[[Run], Polished]) -> "Estimated":
+        began = run.tracker.clock.elapsed
+        polished = fit(run)
+        seconds = run.tracker.clock.elapsed - began
+        return cls(polished, run.problem, list(run.decisions), list(run.mismatch), seconds)
 
     def resume(self, run: Run) -> None:
         run.turn_to(self.problem)
@@ -84,13 +88,11 @@ def is_tested(objective: Objective) -> bool:
     )
 
 
-def examine(run: Run) -> Examined:
-    """Raises FitError if every candidate diverges."""
-    decided = list(run.decisions)
-    stated = plain = Estimated.of(run, estimate(run))
+def examine(run: Run, stated: Estimated, decided: list[str]) -> Examined:
+    """`decided` are the run's decisions from before that fit."""
     if not is_tested(stated.polished.objective):
         return Examined(stated)
-    turns: tuple[Effect, ...] = ()
+    plain, turns = stated, tuple[Effect, ...]()
     if jumps := wraps(stated.problem):
         plain, turns = _searched_with(run, stated, jumps, decided)
     base, seen = _searched_with(run, plain, list(_large_offsets(plain)), decided)
@@ -115,7 +117,8 @@ def _searched_with(
         with suppress(FitError, InputError):
             run.turn_to(with_effects(base.problem, effects))
             run.decisions, run.mismatch = list(decided), []
-            other = Estimated.of(run, estimate(run))
+            run.schedule.extend(base.seconds)
+            other = Estimated.of(run, estimate)
             gain = base.trial.deviance - other.trial.deviance
             if gain > _FAR_BETTER * base.problem.measured_values:
                 return other, tuple(each._replace(gain=gain / len(effects)) for each in effects)
@@ -159,4 +162,5 @@ def _amended(run: Run, base: Estimated, trial: Trial) -> Estimated:
     objective = likelihood_of(type(trial.objective.predictor)(problem, run.pool))
     start = Minimum(objective, objective.space.point_at(trial.values), base.polished.confirmed)
     run.tracker.adopt(objective, start.point)
-    return Estimated.of(run, estimate_from(run, start))
+    run.schedule.extend(base.seconds)
+    return Estimated.of(run, partial(estimate_from, start=start))

@@ -49,7 +49,8 @@ _WORK = 2.6e11
 """Operations: about a minute of two cores."""
 _STREAM = 8_000
 CONCLUSIVE, REPEATED = "the residuals left nothing to explain", "it kept finding the same minimum"
-"""Two reasons to stop, which the rounds have too."""
+LATE = "it had used half of the job's time limit"
+"""Three reasons to stop, which the rounds have too."""
 
 
 class Deepened(NamedTuple):
@@ -73,10 +74,9 @@ def search_deeply(run: Run, objective: Objective, base: Floats, free: Flags) -> 
     def stage(state: Arrays | None, offer: Offer) -> Arrays:
         if state is not None:
             searches.restore(state)
-        while not searches.ending():
+        while not (ending := searches.ending()):
             searches.advance()
             offer(searches.snapshot)
-        ending = searches.ending()
         searches.finish_search()
         return searches.snapshot() | {"ending": np.array(ending)}
 
@@ -109,6 +109,8 @@ class DeepSearch:
         self._generation, self._work = 0, 0.0
         # The last generation and deviance that were clearly better: in this search, and in any.
         self._progress = np.array([[0, np.inf], [0, np.inf]])
+        self._stalled = np.inf
+        """The best nest's deviance in any search that has ended."""
         self._poor, self._conclusive = True, False
 
     def advance(self) -> None:
@@ -121,7 +123,9 @@ class DeepSearch:
         self._run.tracker.generation += 1
         best = self._nests.losses.min(initial=np.inf)
         self._progress[best < self._progress[:, 1] - self.rule.apart] = self._generation, best
-        leading = best < self._progress[1, 1] + self.rule.apart and not self._agreements(best)
+        # The ends were refitted more closely, so they are no measure for a nest.
+        leading = best + self.rule.apart <= self._stalled
+        leading &= best < self._progress[1, 1] + self.rule.apart
         if self._generation - self._progress[0, 0] >= (_STALL_OF_THE_BEST if leading else _STALL):
             self.finish_search()
         self._work += self._run.pool.spent - spent
@@ -149,6 +153,7 @@ class DeepSearch:
     def finish_search(self) -> None:
         """Keep the best minimum of the search under way, and begin anew."""
         if len(self._nests.points):
+            self._stalled = min(self._stalled, float(self._nests.losses.min()))
             found = self.rule.select(self.descend(self._nests.points[:_FINALISTS], final=True))
             self._ends = Nests(
                 np.vstack([self._ends.points, found.points[:1]]),
@@ -180,26 +185,29 @@ class DeepSearch:
             return REPEATED
         if self._generation - self._progress[1, 0] >= _PATIENCE * self._effort:
             return "it had long found no better minimum"
+        if self._run.schedule.is_late:
+            return LATE
         return "it had used its effort" if self._work >= _WORK * self._effort else ""
 
     def snapshot(self) -> Arrays:
         arrays = {"points": self._nests.points, "losses": self._nests.losses}
         arrays |= {"ends": self._ends.points, "deviances": self._ends.losses}
-        counts = np.array([self._generation, self._work, self._poor, self._conclusive])
+        counts = np.array(
+            [self._generation, self._work, self._stalled, self._poor, self._conclusive]
+        )
         return arrays | {"counts": counts, "progress": self._progress.copy()}
 
     def restore(self, snapshot: Arrays) -> None:
         self._nests = Nests(snapshot["points"], snapshot["losses"])
         self._ends = Nests(snapshot["ends"], snapshot["deviances"])
-        generation, self._work, poor, conclusive = snapshot["counts"].tolist()
+        generation, self._work, self._stalled, poor, conclusive = snapshot["counts"].tolist()
         self._generation, self._progress = int(generation), snapshot["progress"].copy()
         self._poor, self._conclusive = bool(poor), bool(conclusive)
 
-    def _agreements(self, deviance: float | None = None) -> int:
-        """The searches that ended as low as that; by default, as the best of them."""
+    def _agreements(self) -> int:
+        """The searches that ended as low as the best of them."""
         ends = self._ends.losses
-        level = ends.min(initial=np.inf) if deviance is None else deviance
-        return int(np.count_nonzero(ends < level + self.rule.apart))
+        return int(np.count_nonzero(ends < ends.min(initial=np.inf) + self.rule.apart))
 
     def _confirmed(self, points: Floats, deviances: Floats) -> Floats:
         """The leaders get the worse of their own deviance and a close solution's.

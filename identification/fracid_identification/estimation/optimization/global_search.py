@@ -24,6 +24,7 @@ from fracid_identification.estimation.optimization.continuation import (
 )
 from fracid_identification.estimation.optimization.deep_search import (
     CONCLUSIVE,
+    LATE,
     REPEATED,
     apart,
     search_deeply,
@@ -121,6 +122,9 @@ def _search_in_rounds(
         exhausted = fruitless >= _FRUITLESS_ROUNDS and (not poor or unanimous > _FRUITLESS_ROUNDS)
         if repeated and (exhausted or (agreed and _is_near_noise(objective, residuals))):
             settled, ending = True, REPEATED
+            break
+        if run.is_late():
+            hard, ending = False, LATE
             break
         if hard and index + 1 >= BRIEF_ROUNDS and (poor or not 0 < recurring == fruitless):
             break

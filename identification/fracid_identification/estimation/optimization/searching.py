@@ -39,6 +39,8 @@ def search_as_stated(run: Run, objective: Objective, base: Floats, free: Flags) 
     )
 
     def finished(seconds: float) -> bool:
+        if run.schedule.is_late:
+            return True
         if not plan.budgeted:
             return search.converged or search.generation >= _MOST_GENERATIONS
         used = min(seconds / plan.max_seconds, 1.0) if plan.max_seconds else 0.0
@@ -46,7 +48,7 @@ def search_as_stated(run: Run, objective: Objective, base: Floats, free: Flags) 
         return search.exhausted or used == 1.0
 
     population = _drive(run, objective, search, base, free, finished, compared=True)
-    return population._replace(settled=population.settled | plan.budgeted)
+    return population._replace(settled=population.settled | (plan.budgeted and not run.is_late()))
 
 
 def search_briefly(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -65,9 +66,12 @@ def choose_step(run: Run, objective: Objective, refined: Refined, errors: Curvat
         return Chosen(fits[0], fits[0], own, shifts, reason, bool(finer.deviances[0] == np.inf))
 
     uncertainty, misfit, reason = None, None, ""
-    shifts, excess = Moved({}, 0.0), 0.0
+    shifts, excess, diverges = Moved({}, 0.0), 0.0, False
     while not reason:
-        last = halve(run, fits[-1], _times_to_halve(fits, excess))
+        times = _times_to_halve(fits, excess)
+        if not (last := run.schedule.attempt("step", partial(halve, run, fits[-1], times))):
+            reason = "there was no time to try a finer one"
+            break
         if diverges := last.deviance == np.inf:
             reason = "a finer one diverges"
             break

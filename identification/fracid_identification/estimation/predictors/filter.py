@@ -144,6 +144,10 @@ class Filter(Predictor):
         """The coordinates that are levels of process noise."""
         return np.isin(self.space.names, [PROCESS, *map(process_of, self.problem.system.states)])
 
+    def is_disturbed(self, point: Floats) -> bool:
+        """Whether any process noise is above its floor."""
+        return bool((point > self.space.lower)[self.process & self.fitted].any())
+
     def comparable(self, order_test: bool = False) -> Self:
         """An order and its past can absorb a glitch at the start, or a wrong initial value."""
         if not (order_test or self.widen_history_prior):

@@ -47,6 +47,8 @@ class Journal:
     def _offer(self, state: Callable[[], Arrays]) -> None:
         if self._controls.on_checkpoint is None or time.monotonic() < self._due:
             return
+        if self._tracker.schedule.ran_out:  # No other attempt would stop at the same place.
+            return
         entries = self._entries | {"unfinished": state(), "tracker": self._tracker.snapshot()}
         arrays: dict[str, Any] = {
             f"{key}/{name}": array

@@ -1,5 +1,9 @@
 """What the stages of one fit share."""
 
+import math
+
+import numpy as np
+
 from fracid_identification.estimation.likelihood.specification_error import Symptom
 from fracid_identification.estimation.running.journal import Journal
 from fracid_identification.estimation.running.tracker import Tracker
@@ -13,7 +17,8 @@ class Run:
 
     def __init__(self, problem: Problem, controls: Controls) -> None:
         self.problem, self.controls = problem, controls
-        self.tracker = Tracker(tuple(problem.unknowns), controls)
+        self.tracker = Tracker(tuple(problem.unknowns), controls, problem.fit.time_limit)
+        self.schedule = self.tracker.schedule
         self.journal = Journal(problem, controls, self.tracker)
         self.pool = ThreadPool(controls.threads, self.tracker.check)
         self.decisions: list[str] = []
@@ -28,6 +33,12 @@ class Run:
         """Go on with a problem that has other unknowns."""
         self.problem = problem
         self.tracker.forget_best(tuple(problem.unknowns))
+
+    def is_late(self) -> bool:
+        """Whether the limit ends a search here, between stages. A resumed fit answers the same."""
+        if self.schedule.limit == math.inf:
+            return False
+        return bool(self.journal.run(lambda *_: {"late": np.array(self.schedule.is_late)})["late"])
 
     def decide(self, sentence: str) -> None:
         """Note a rule that fired. Call it between stages, which a resumed fit does not repeat."""

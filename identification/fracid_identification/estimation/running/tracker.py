@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from fracid_identification.arrays import Flags, Floats, Integers
 from fracid_identification.estimation.likelihood.likelihood import Objective
+from fracid_identification.estimation.running.schedule import Schedule
+from fracid_identification.results.clock import Clock
 from fracid_identification.results.controls import Controls, Stopped
-from fracid_identification.results.result import HistoryPoint, Progress
+from fracid_identification.results.result import Estimate, HistoryPoint, Progress
 
 _LONGEST_HISTORY = 2_000
 """More points than a plot has pixels."""
@@ -21,9 +23,16 @@ _LONGEST_HISTORY = 2_000
 class Tracker:
     """Losses are compared only within one reference: the objective that is being searched."""
 
-    def __init__(self, names: tuple[str, ...], controls: Controls) -> None:
+    def __init__(
+        self, names: tuple[str, ...], controls: Controls, limit: float | None = None
+    ) -> None:
         self.names, self._controls = names, controls
-        self.stage = "starting"
+        self.clock = Clock()
+        self.schedule = Schedule(self.clock, limit)
+        self.detail = ""
+        """What progress shows in the place of the stage, until the next."""
+        self.estimates: Mapping[str, Estimate] = {}
+        """Those that are being checked."""
         self.fraction: float | None = None
         self.generation = 0
         self.evaluations = 0
@@ -42,14 +51,28 @@ class Tracker:
         self._next_report = 0.0
 
     @property
+    def stage(self) -> str:
+        return self.clock.stage
+
+    @stage.setter
+    def stage(self, stage: str) -> None:
+        self.clock.enter(stage)
+        self.detail = ""
+
+    @property
     def history(self) -> tuple[HistoryPoint, ...]:
         return tuple(HistoryPoint(*point) for point in self._history)
 
     def check(self) -> None:
-        """Report progress if it is due, and raise `Stopped` if the caller wants that."""
+        """Report progress if it is due, and raise `Stopped` if the caller wants that.
+
+        So it does once the time is up, but not on its way back to a checkpoint.
+        """
         controls = self._controls
         if controls.should_stop and controls.should_stop():
             raise Stopped
+        if not self.replaying:
+            self.schedule.check()
         if controls.on_progress and time.monotonic() >= self._next_report:
             self.report()
 
@@ -60,7 +83,12 @@ class Tracker:
             loss = self.best_loss if self.best_loss < math.inf else None
             values = dict(zip(self.names, self.best_values.tolist(), strict=False))
             self._controls.on_progress(
-                Progress(self.stage, self.generation, self.evaluations, loss, values, self.fraction)
+                Progress(
+                    *(self.detail or self.stage, self.generation, self.evaluations),
+                    *(loss, values, self.fraction),
+                    estimates=self.estimates,
+                    seconds_left=self.schedule.seconds_left,
+                )
             )
 
     def compare(self, objective: Objective, points: Floats, losses: Floats) -> None:
@@ -94,7 +122,9 @@ class Tracker:
         try:
             yield
         finally:
-            self._whole, self._reference = None, ""
+            self._whole = None
+            if not self.replaying:
+                self._reference = ""
 
     def mark(self) -> None:
         """Add the present to the history, which is thinned as it grows."""
@@ -114,7 +144,10 @@ class Tracker:
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         """The state as plain arrays."""
+        stages = self.clock.by_stage
         return {
+            "stages": np.array(list(stages)),
+            "seconds": np.array(list(stages.values())),
             "counts": np.array([self.generation, self.evaluations]),
             "best_loss": np.array(self.best_loss),
             "best_values": self.best_values,
@@ -126,6 +159,9 @@ class Tracker:
     def restore(self, snapshot: dict[str, NDArray[Any]]) -> None:
         """Continue from a snapshot."""
         self.replaying = True
+        self.clock.add(
+            dict(zip(*(snapshot[n].tolist() for n in ("stages", "seconds")), strict=True))
+        )
         self.generation, self.evaluations = snapshot["counts"].tolist()
         self.best_loss, self.best_values = float(snapshot["best_loss"]), snapshot["best_values"]
         self.best_objective = str(snapshot["best_objective"])

@@ -124,7 +124,10 @@ def _choose(run: Run, feedback: str, start: Minimum | None) -> tuple[Polished, s
     # A coarse step leaves a pattern too, of which there is a warning.
     if not (may_filter and residuals.have_pattern()) or plain.step_sensitive:
         return plain, "one free-running solution follows the record"
-    return _with_or_without_noise(run, plain, residuals, with_feedback(found))
+    chosen = run.schedule.attempt(
+        "filter", lambda: _with_or_without_noise(run, plain, residuals, with_feedback(found))
+    )
+    return chosen or (plain, "there was no time to try the filter")
 
 
 def _with_or_without_noise(

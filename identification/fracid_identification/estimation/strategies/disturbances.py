@@ -81,7 +81,7 @@ def _without_gross_step_error(
     run: Run, opening: Likelihood[Filter], point: Floats
 ) -> tuple[Likelihood[Filter], Floats]:
     """The whole record at a step whose error no model of the noise would be chosen to absorb."""
-    problem, refined = run.problem, _refine(run, opening, point)
+    problem, refined = run.problem, _refine(run, opening, point, tolerance=_ROUGH_TOLERANCE)
     for _ in range(0 if problem.step_is_stated else _MOST_HALVINGS):
         finer = opening.finer()
         # The step of the estimate must still be checked against a finer one.
@@ -90,7 +90,7 @@ def _without_gross_step_error(
             and finer.integrator.finer().is_within(problem.finest_step)
         ):
             break
-        other = _refine(run, finer, refined.best)
+        other = _refine(run, finer, refined.best, tolerance=_ROUGH_TOLERANCE)
         if not refined.deviances[0] - other.deviances[0] > max(same_deviance(finer), EVIDENCE):
             break
         opening, refined = finer, other
@@ -199,7 +199,11 @@ def _with_measured_sizes(objective: Objective, point: Floats) -> Floats:
 
 
 def _refine(
-    run: Run, objective: Likelihood[Filter], starts: Floats, free: Flags | None = None
+    run: Run,
+    objective: Likelihood[Filter],
+    starts: Floats,
+    free: Flags | None = None,
+    tolerance: float = _TOLERANCE,
 ) -> Refined:
     return refine(
         run,
@@ -208,5 +212,5 @@ def _refine(
         "prepare",
         free=free,
         iterations=_ITERATIONS,
-        tolerance=_TOLERANCE,
+        tolerance=tolerance,
     )

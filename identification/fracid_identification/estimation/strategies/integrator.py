@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from fracid_identification.estimation.likelihood.residuals import Residuals
 from fracid_identification.estimation.optimization.global_search import Minimum
 from fracid_identification.estimation.optimization.polish import Polished, polish
 from fracid_identification.estimation.running.run import Run
+from fracid_identification.estimation.running.schedule import OutOfTime
 from fracid_identification.estimation.strategies.auto import fit_objective, is_too_chaotic
 from fracid_identification.estimation.strategies.methods import METHODS
 from fracid_identification.estimation.strategies.search import search_objective
@@ -39,7 +41,8 @@ def estimate(run: Run) -> Polished:
         polished = rescued
     else:
         if run.problem.other_integrator and not run.problem.integrator.adaptive:
-            polished = _if_stiff(run, polished) or polished
+            implicit = run.schedule.attempt("solver", partial(_if_stiff, run, polished))
+            polished = implicit or polished
     return _decided(run, polished)
 
 
@@ -118,6 +121,10 @@ def _with_other(
             return other
     except FitError:
         pass
+    except OutOfTime:
+        del run.decisions[decided:]
+        run.problem, run.mismatch = problem, mismatch
+        raise
     del run.decisions[decided:]
     run.decide(f"The {run.problem.integrator.method} method was tried too, and did no better.")
     run.problem, run.mismatch = problem, mismatch

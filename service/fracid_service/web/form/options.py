@@ -70,6 +70,7 @@ OPTIONS = (
         {"true": "against ordinary rivals", "false": "not at all"},
     ),
     Setting("fit.holdout", "Share held out for a forecast", number, hint=str(DEFAULTS.fit.holdout)),
+    Setting("fit.time_limit", "Seconds for the whole job", number, hint="No limit"),
     Setting("search.algorithm", "Search", choices={name: name for name in ("auto", *ALGORITHMS)}),
     Setting("search.max_seconds", "Seconds to search for", number, hint="Until converged"),
     Setting(
