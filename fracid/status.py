@@ -1,6 +1,6 @@
 """A job on a server, at one moment."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -50,14 +50,17 @@ class JobStatus:
         if self.result is None and self.progress is not None:
             figures["evaluations"] = self.progress.evaluations
         times = {name: getattr(self, name) for name in _TIMES}
+        progress = plain(self.progress)
+        seconds = progress.pop("stage_seconds") if progress else {}
         return {
             "id": self.id,
             "name": self.name,
             "state": self.state,
             **figures,
             "error": self.error,
-            "progress": plain(self.progress),
+            "progress": progress,
             **{name: time and time.isoformat() for name, time in times.items()},
+            "stage_seconds": seconds,
         }
 
 
@@ -66,14 +69,17 @@ def status_from_message(message: pb.Job) -> JobStatus:
     present = {descriptor.name for descriptor, _ in message.ListFields()}
     times = {name: getattr(message, name).ToDatetime(UTC) for name in _TIMES if name in present}
     result = None
+    progress = progress_from_message(message.progress) if "progress" in present else None
     if "result" in present:
         submitted = specification_from_message(message.spec) if "spec" in present else None
-        result = result_of(result_from_message(message.result), state, message.id, submitted)
+        seconds = progress.stage_seconds if progress else {}
+        found = replace(result_from_message(message.result), stage_seconds=seconds)
+        result = result_of(found, state, message.id, submitted)
     return JobStatus(
         id=message.id,
         name=message.name,
         state=state,
-        progress=progress_from_message(message.progress) if "progress" in present else None,
+        progress=progress,
         result=result,
         error=message.error or None,
         **times,

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,13 +87,6 @@ _LORENZ = [
     for seed in seeds(20)
 ]
 _SHORT = [Trial(System("financial", 5, 0.95, samples=100), seed, noise=0.05) for seed in seeds(200)]
-_TIMED = [
-    replace(trial, threads=2)
-    for trial in _DISTURBED
-    if len(trial.system.template.equations) == 3 and trial.seed % 10 == 0
-]
-
-
 _SAMPLES = [samples.SampleTrial(name, seed) for name in samples.CONDITIONS for seed in seeds(100)]
 
 
@@ -205,13 +197,6 @@ def _bands(outcomes: Outcomes) -> Rows:
         yield title, len(counts), *(f"{held / of:.1%}" for held, of in np.sum(counts, axis=0))
 
 
-def _times(outcomes: Outcomes) -> Rows:
-    yield "condition", "fits", "seconds: median", "longest"
-    for title, group in grouped(outcomes, lambda trial: trial.condition).items():
-        seconds = [outcome["seconds"] for outcome in group]
-        yield title, len(group), f"{np.median(seconds):.1f}", f"{max(seconds):.1f}"
-
-
 STUDIES = {
     "disturbed": Study(_DISTURBED, _intervals(lambda trial: trial.condition, _title)),
     "forecast": Study(_DISTURBED, _bands),
@@ -221,5 +206,4 @@ STUDIES = {
     "white": Study(_LORENZ + _SHORT, _intervals(_title)),
     "samples": Study(_SAMPLES, _intervals(lambda trial: trial.condition)),
     "laboratory": Study(laboratory.trials(seeds(300, first=1_000)), laboratory.table),
-    "time": Study(_TIMED, _times),
 }

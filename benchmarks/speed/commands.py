@@ -40,7 +40,7 @@ def small_job(versions: Sequence[Version]) -> None:
         Rounds(timers, 7).print("`fracid fit` of a small job")
 
 
-def million_samples(ours: Version, release: Version) -> None:
+def million_samples(versions: Sequence[Version]) -> None:
     """Three states with 2% noise, in a CSV file. Each contender runs once."""
     columns = record("financial", 0.01 * np.arange(SAMPLES), 0.00125, noise=0.02)
     with tempfile.TemporaryDirectory() as name:
@@ -48,25 +48,19 @@ def million_samples(ours: Version, release: Version) -> None:
         table = np.column_stack([*columns.values()])
         np.savetxt(folder / "data.csv", table, "%.9g", ",", header=",".join(columns), comments="")
 
-        def fit(version: Version, objective: str) -> tuple[float, str]:
+        def fit(version: Version) -> tuple[float, str]:
             (job := folder / "job.toml").write_text(
-                '[model]\ntemplate = "financial"\n[[data]]\nfile = "data.csv"\n'
-                f'[fit]\nobjective = "{objective}"\n[search]\nseed = 1\n'
+                '[model]\ntemplate = "financial"\n[[data]]\nfile = "data.csv"\n[search]\nseed = 1\n'
             )
             seconds, megabytes, result = _fit(version, job, folder, "--report", folder / "a.html")
             error = max(abs(result["estimates"][n]["value"] / v - 1) for n, v in TRUTH.items())
             return seconds, f"{duration(seconds)}, {megabytes:.0f} MB, to {error:.4%}"
 
-        default, theirs, steered = (
-            fit(ours, "auto"),
-            fit(release, "auto"),
-            fit(ours, "synchronized"),
-        )
-    for what, (seconds, cell) in (("by default", default), ("synchronised", steered)):
-        beside = f"{release.name}, {theirs[1]}"
-        print_row(
-            f"a million samples with the report, {what}", cell, beside, ratio(theirs[0] / seconds)
-        )
+        (seconds, cell), *others = [fit(version) for version in versions]
+    what = "a million samples with the report"
+    print_row(what, cell, "", "")
+    for version, (theirs, beside) in zip(versions[1:], others, strict=True):
+        print_row(what, cell, f"{version.name}, {beside}", ratio(theirs / seconds))
 
 
 def _fit(version: Version, job: Path, folder: Path, *flags: object) -> tuple[float, float, Any]:

@@ -41,6 +41,12 @@ def fit(job: dict[str, Any], truth: dict[str, float], precision: float) -> float
     return median(times)
 
 
+def discovery(record: dict[str, list[float]], seed: int) -> float:
+    began = time.perf_counter()
+    fracid.discover(record, seed=seed, threads=2)
+    return time.perf_counter() - began
+
+
 class _TooLongError(Exception):
     pass
 
@@ -48,11 +54,17 @@ class _TooLongError(Exception):
 def whole(
     source: str, folder: str | None, seed: int, threads: int, patience: float
 ) -> dict[str, Any] | None:
-    """A default fit of a job file, or of a measured record in a `folder`; None if it is refused."""
+    """A default fit of a job file, or of a measured record in a `folder`; None if it is refused.
 
-    def watch(_: fracid.Progress) -> None:
-        if time.perf_counter() - began > patience:
+    "left" is when the first estimates came, as a share, and the time left then over its guess.
+    """
+    guesses: list[tuple[float, float]] = []
+
+    def watch(progress: fracid.Progress) -> None:
+        if (elapsed := time.perf_counter() - began) > patience:
             raise _TooLongError
+        if left := getattr(progress, "seconds_left", None):
+            guesses.append((elapsed, left))
 
     try:
         job = _measured(source, Path(folder)) if folder else fracid.Job.load(source)
@@ -61,13 +73,11 @@ def whole(
     except (fracid.InputError, fracid.FitError):
         return None
     except _TooLongError:
-        return {"seconds": patience, "stages": {}, "values": {}, "warnings": ["unfinished"]}
-    return {
-        "seconds": time.perf_counter() - began,
-        "stages": dict(getattr(result, "stage_seconds", {})),
-        "values": result.values,
-        "warnings": sorted({each.code for each in result.warnings}),
-    }
+        return {"seconds": patience, "stages": {}, "left": None}
+    seconds = time.perf_counter() - began
+    left = [(then / seconds, (seconds - then) / guess) for then, guess in guesses[:1]]
+    stages = dict(getattr(result, "stage_seconds", {}))
+    return {"seconds": seconds, "stages": stages, "left": next(iter(left), None)}
 
 
 def _measured(title: str, folder: Path) -> fracid.Job:
@@ -79,5 +89,5 @@ def _measured(title: str, folder: Path) -> fracid.Job:
 if __name__ == "__main__":
     for line in sys.stdin:
         name, *arguments = json.loads(line)
-        probe = {"candidate": candidate, "fit": fit, "whole": whole}[name]
+        probe = {"candidate": candidate, "fit": fit, "whole": whole, "discovery": discovery}[name]
         print(json.dumps(probe(*arguments)), flush=True)

@@ -1,5 +1,6 @@
 """Records of templates with one small term more, and jobs that have it and that lack it."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -60,6 +61,8 @@ def _write_record(
 ) -> None:
     template = TEMPLATES[system.template]
     times = np.linspace(0, template.duration, system.samples)
+    # Chaos never converges, and no fit needs it to.
+    warnings.simplefilter("ignore", fracid.SimulationWarning)
     states = fracid.simulate(
         equations,
         times=times,

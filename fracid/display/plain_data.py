@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any, get_origin
 
 from fracid_identification.job.declarations import Declaration, declarations, is_table
@@ -51,7 +52,8 @@ def plain(value: Any) -> Any:
 
 
 def _shown(owner: type) -> list[Declaration]:
-    return [each for each in declarations(owner) if not (each.bulky or each.holds_arrays)]
+    hidden = attrgetter("bulky", "holds_arrays", "varying")
+    return [each for each in declarations(owner) if not any(hidden(each))]
 
 
 def _absent(each: Declaration) -> object:

@@ -12,7 +12,7 @@
 Where protobuf cannot nest a list or a map, a message of that one field wraps it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import is_dataclass
 from functools import cache
 from math import isfinite
@@ -26,6 +26,7 @@ from fracid.v1 import specification_pb2
 from fracid_identification.errors import InputError, quote
 from fracid_identification.job.declarations import (
     Array,
+    Declaration,
     StandIn,
     alternative_for,
     alternatives,
@@ -65,7 +66,7 @@ def _write_message(value: Any, hint: Any, message: Descriptor, keys: int = 0) ->
         return {name: getattr(value, name) for name in names}
     if is_dataclass(hint):
         written: dict[str, Any] = {}
-        for each in declarations(cast(type, hint)):
+        for each in _sent(hint):
             entry, field = getattr(value, each.name), message.fields_by_name[each.name]
             if entry is None or _is_absent_figure(entry, field):
                 continue
@@ -140,7 +141,7 @@ def _read_message(message: Any, hint: Any, path: str, keys: int = 0) -> Any:
 def _read_declared(message: Any, owner: Any, path: str) -> dict[str, Any]:
     """The fields that are set; the dataclass has the defaults of the others."""
     read, fields = {}, message.DESCRIPTOR.fields_by_name
-    for each in declarations(owner):
+    for each in _sent(owner):
         name, field = each.name, fields[each.name]
         if field.enum_type and (word := getattr(message, f"{name}_name", "")):
             read[name] = word
@@ -149,6 +150,10 @@ def _read_declared(message: Any, owner: Any, path: str) -> dict[str, Any]:
         elif each.required:
             read[name] = None
     return read
+
+
+def _sent(owner: Any) -> Iterator[Declaration]:
+    return (each for each in declarations(owner) if not each.varying)
 
 
 def _is_set(message: Message, field: FieldDescriptor) -> bool:

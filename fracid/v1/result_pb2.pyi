@@ -119,7 +119,6 @@ class Result(_message.Message):
     NEEDLESS_TERMS_FIELD_NUMBER: _builtins.int
     HIDDEN_STATES_FIELD_NUMBER: _builtins.int
     STATE_RANGES_FIELD_NUMBER: _builtins.int
-    STAGE_SECONDS_FIELD_NUMBER: _builtins.int
     SKIPPED_CHECKS_FIELD_NUMBER: _builtins.int
     sum_of_squares: _builtins.float
     """The unweighted sum of squared residuals of the objective used."""
@@ -320,13 +319,9 @@ class Result(_message.Message):
         """From a discovery: the least and the greatest value at which each state was seen."""
 
     @_builtins.property
-    def stage_seconds(self) -> _containers.RepeatedCompositeFieldContainer[Global___StageTime]:
-        """The time that the job took, by what it was doing, in the order in which it first did."""
-
-    @_builtins.property
     def skipped_checks(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The checks for which fit.time_limit left no time: step, filter, solver, instrument, profile,
-        posterior, forecast, order, start or validation.
+        posterior, forecast, chaos, order, start or validation.
         """
 
     def __init__(
@@ -385,12 +380,11 @@ class Result(_message.Message):
         needless_terms: _abc.Iterable[Global___NeedlessTerm] | None = ...,
         hidden_states: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         state_ranges: _abc.Iterable[Global___StateRange] | None = ...,
-        stage_seconds: _abc.Iterable[Global___StageTime] | None = ...,
         skipped_checks: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "aic", b"aic", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "instrument_test", b"instrument_test", "kramers_kronig", b"kramers_kronig", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "noise", b"noise", "orbit", b"orbit", "order_test", b"order_test", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "scored_samples", b"scored_samples", "sum_of_squares", b"sum_of_squares", "zero_one_test", b"zero_one_test"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "added_terms", b"added_terms", "aic", b"aic", "attractors", b"attractors", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "corrected", b"corrected", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "equilibria", b"equilibria", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "gain_schedules", b"gain_schedules", "gains", b"gains", "hidden_states", b"hidden_states", "history", b"history", "instrument_test", b"instrument_test", "kramers_kronig", b"kramers_kronig", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "needless_terms", b"needless_terms", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "orbit", b"orbit", "order_test", b"order_test", "outliers", b"outliers", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "ranking", b"ranking", "regime", b"regime", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "skipped_checks", b"skipped_checks", "stage_seconds", b"stage_seconds", "state_ranges", b"state_ranges", "stated_equations", b"stated_equations", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "time_constants", b"time_constants", "validation", b"validation", "version", b"version", "warnings", b"warnings", "zero_one_test", b"zero_one_test"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aic", b"_aic", "_bic", b"_bic", "_chaos_probability", b"_chaos_probability", "_lyapunov_exponent", b"_lyapunov_exponent", "_part", b"_part", "_scored_samples", b"_scored_samples", "_sum_of_squares", b"_sum_of_squares", "_zero_one_test", b"_zero_one_test", "added_terms", b"added_terms", "aic", b"aic", "attractors", b"attractors", "basins", b"basins", "bic", b"bic", "bifurcation", b"bifurcation", "chaos_probability", b"chaos_probability", "corrected", b"corrected", "correlations", b"correlations", "decisions", b"decisions", "equations", b"equations", "equilibria", b"equilibria", "estimates", b"estimates", "evaluations", b"evaluations", "fitted", b"fitted", "forecast", b"forecast", "free_run_rmse", b"free_run_rmse", "gain_schedules", b"gain_schedules", "gains", b"gains", "hidden_states", b"hidden_states", "history", b"history", "instrument_test", b"instrument_test", "kramers_kronig", b"kramers_kronig", "lyapunov", b"lyapunov", "lyapunov_exponent", b"lyapunov_exponent", "misfit", b"misfit", "needless_terms", b"needless_terms", "noise", b"noise", "objective", b"objective", "objective_name", b"objective_name", "orbit", b"orbit", "order_test", b"order_test", "outliers", b"outliers", "part", b"part", "poincare_section", b"poincare_section", "posterior", b"posterior", "ranking", b"ranking", "regime", b"regime", "regime_map", b"regime_map", "resolved", b"resolved", "return_map", b"return_map", "rmse", b"rmse", "runners_up", b"runners_up", "scored_samples", b"scored_samples", "skipped_checks", b"skipped_checks", "state_ranges", b"state_ranges", "stated_equations", b"stated_equations", "sum_of_squares", b"sum_of_squares", "terms", b"terms", "time_constants", b"time_constants", "validation", b"validation", "version", b"version", "warnings", b"warnings", "zero_one_test", b"zero_one_test"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__aic: _TypeAlias = _typing.Literal["aic"]  # noqa: Y015
     _WhichOneofArgType__aic: _TypeAlias = _typing.Literal["_aic", b"_aic"]  # noqa: Y015
@@ -1705,6 +1699,7 @@ class Progress(_message.Message):
     FRACTION_FIELD_NUMBER: _builtins.int
     ESTIMATES_FIELD_NUMBER: _builtins.int
     SECONDS_LEFT_FIELD_NUMBER: _builtins.int
+    STAGE_SECONDS_FIELD_NUMBER: _builtins.int
     stage: _builtins.str
     """What it is doing, in words, such as searching or refining."""
     generation: _builtins.int
@@ -1725,6 +1720,12 @@ class Progress(_message.Message):
     def estimates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Estimate]:
         """The first estimates, for as long as they are being checked. Of very many, the shared ones."""
 
+    @_builtins.property
+    def stage_seconds(self) -> _containers.RepeatedCompositeFieldContainer[Global___StageTime]:
+        """Once a job has ended with a result: the time that it took, by what it was doing, in the order
+        in which it first did. It is here so that a repeated job gives an equal Result.
+        """
+
     def __init__(
         self,
         *,
@@ -1736,10 +1737,11 @@ class Progress(_message.Message):
         fraction: _builtins.float | None = ...,
         estimates: _abc.Iterable[Global___Estimate] | None = ...,
         seconds_left: _builtins.float | None = ...,
+        stage_seconds: _abc.Iterable[Global___StageTime] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_best_loss", b"_best_loss", "_fraction", b"_fraction", "_seconds_left", b"_seconds_left", "best_loss", b"best_loss", "fraction", b"fraction", "seconds_left", b"seconds_left"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_loss", b"_best_loss", "_fraction", b"_fraction", "_seconds_left", b"_seconds_left", "best_loss", b"best_loss", "best_values", b"best_values", "estimates", b"estimates", "evaluations", b"evaluations", "fraction", b"fraction", "generation", b"generation", "seconds_left", b"seconds_left", "stage", b"stage"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_loss", b"_best_loss", "_fraction", b"_fraction", "_seconds_left", b"_seconds_left", "best_loss", b"best_loss", "best_values", b"best_values", "estimates", b"estimates", "evaluations", b"evaluations", "fraction", b"fraction", "generation", b"generation", "seconds_left", b"seconds_left", "stage", b"stage", "stage_seconds", b"stage_seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__best_loss: _TypeAlias = _typing.Literal["best_loss"]  # noqa: Y015
     _WhichOneofArgType__best_loss: _TypeAlias = _typing.Literal["_best_loss", b"_best_loss"]  # noqa: Y015

@@ -32,8 +32,22 @@ def essence(result):
     return result.estimates, result.evaluations, result.history, result.warnings, figures
 
 
-@pytest.fixture(scope="module", params=["synchronized", "filter", "named and profiled", "stiff"])
+@pytest.fixture(
+    scope="module", params=["synchronized", "filter", "named and profiled", "stiff", "subjects"]
+)
 def job(request):
+    if request.param == "subjects":  # A few of them are searched first.
+        times, random = np.linspace(0, 4, 12), np.random.default_rng(1)
+        curves = np.exp(-np.outer(random.uniform(0.3, 2, 40), times))
+        return resolve(
+            Specification(
+                Model(equations={"x": "-k*x"}),
+                tuple(ExperimentSpec(times, {"x": random.normal(each, 0.01)}) for each in curves),
+                parameters={"k": Range(0.1, 5, per_experiment=True)},
+                initial={"x": 1},
+                search=SearchOptions(seed=1),
+            )
+        )
     if request.param == "stiff":  # It changes its integrator midway.
         times = np.linspace(0, 4, 20)
         measured = np.random.default_rng(1).normal(np.exp(-times), 0.01)
@@ -68,7 +82,8 @@ def test_threads_change_no_bit(job, undisturbed):
 
 def test_a_fit_resumed_from_any_checkpoint_is_the_undisturbed_one(job, undisturbed):
     expected, checkpoints = undisturbed
-    for index in np.linspace(0, len(checkpoints) - 1, 6).astype(int):
+    count = len(checkpoints) if job.in_blocks else 6
+    for index in np.linspace(0, len(checkpoints) - 1, count).astype(int):
         later = []
         controls = Controls(
             checkpoint=checkpoints[index], on_checkpoint=later.append, checkpoint_seconds=0

@@ -121,3 +121,20 @@ def test_a_minimum_that_the_solvers_error_makes_does_not_count():
     best = points[deviances.argmin()]
     assert deviances.min() == pytest.approx(objective.finer(8).deviance(best), rel=1e-3)
     assert deviances.min() > 2 * objective.deviance(best)
+
+
+def test_a_search_that_only_repeats_an_earlier_one_does_not_count_as_the_leader():
+    """Ends are refitted on a closer solution, so their deviances say nothing of a nest's."""
+
+    def generations(stalled):
+        search, _ = deep_search_of(waves(10, NOISE)[0])
+        state = search.snapshot() | {"ends": np.zeros((1, 12)), "deviances": np.array([1e9])}
+        state["counts"][2] = stalled
+        search.restore(state)
+        count = 0
+        while len(search.ends().losses) == 1:
+            search.advance()
+            count += 1
+        return count
+
+    assert generations(stalled=-1e9) + 10 < generations(stalled=1e9)

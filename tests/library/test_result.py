@@ -67,7 +67,7 @@ def test_released_keys_keep_their_order_and_later_ones_follow():
     queued = fracid.JobStatus("1", "", "QUEUED").to_dict()
     empty = {key: value for key, value in queued.items() if value in ({}, [])}
     lists = ("warnings", "decisions", "validation", "terms", "runners_up", "ranking")
-    lists += ("added_terms", "needless_terms")
+    lists += ("added_terms", "needless_terms", "skipped_checks")
     assert empty == {key: [] for key in (*lists, "outliers", "equilibria", "attractors")} | {
         key: {}
         for key in (
@@ -80,6 +80,7 @@ def test_released_keys_keep_their_order_and_later_ones_follow():
             "stated_equations",
             "hidden_states",
             "state_ranges",
+            "stage_seconds",
         )
     }
 

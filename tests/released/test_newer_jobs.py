@@ -38,6 +38,13 @@ def an_effect_that_is_adopted(client):
     return an_effect_that_is_found(client, "adopt")
 
 
+def a_time_limit_that_costs_the_posterior(client):
+    table = {"t": T, "x": np.random.default_rng(1).normal(np.exp(-T), 0.01)}
+    keys = {"algorithm": "cs", "generations": 10**7, "intervals": "posterior", "time_limit": 2}
+    keys |= {"effective_samples": 10_000}
+    return client.submit({"x": "-k*x"}, table, parameters={"k": (0, 5)}, **keys, seed=1)
+
+
 def a_long_gap_in_chaos(client):
     record = System("lu", 24, 1.0, samples=1_600).record(1)
     table = {name: record[name][abs(record["t"] - 12) > 4] for name in "tx"}
@@ -83,6 +90,7 @@ def a_hidden_state_and_a_sine(client):
 JOBS = [
     *(a_term_that_the_model_lacks, a_hidden_state_and_a_sine),
     a_spectrum,
+    a_time_limit_that_costs_the_posterior,
     an_analysis_after_a_fit,
     *(infusions_in_a_steady_state, a_start_at_rest_that_does_not_conserve_mass),
     *(a_bandlimited_input_and_too_small_a_sigma, censored_counts_with_an_outlier),

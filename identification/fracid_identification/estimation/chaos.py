@@ -10,6 +10,7 @@ from fracid_identification.job.instrument.model import part_of, system_alone
 from fracid_identification.job.scales import STEPS_PER_TIMESCALE
 from fracid_identification.solver.integrator import Samples
 from fracid_identification.solver.settling import Settling
+from fracid_identification.solver.work import operations_per_step
 
 _LEAST_STEPS, _MOST_STEPS = 8_000, 400_000
 """Enough to average over, and at most about a tenth of a second."""
@@ -22,6 +23,14 @@ _FINER_THAN_THE_SEARCH = 4
 def rough_exponent(objective: Objective, point: Floats) -> float:
     """Enough to tell chaos by; 0 if there is none."""
     return lyapunov_exponent(objective, point, _ROUGH_RECORDS) or 0.0
+
+
+def operations_for_chaos(objective: Objective) -> float:
+    """Roughly those of `lyapunov_exponent`."""
+    if objective.integrator.adaptive or not objective.problem.has_times:
+        return 0.0
+    steps = float(np.clip(objective.steps * _RECORDS, _LEAST_STEPS, _MOST_STEPS))
+    return steps * operations_per_step(objective.problem.dynamics[0].program)
 
 
 def lyapunov_exponent(

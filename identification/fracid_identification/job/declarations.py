@@ -16,6 +16,9 @@ _Value = TypeVar("_Value")
 Bulky = Annotated[_Value, "bulky"]
 """Grows with the record, so it is left out of a result's basic view and of its JSON."""
 
+Varying = Annotated[_Value, "varying"]
+"""Differs between runs of one job, so it stays out of a result's message and of its figures."""
+
 
 class Array:
     """Stands for `Floats` in a hint, so that reading one needs no NumPy."""
@@ -71,6 +74,10 @@ class Declaration:
     @property
     def bulky(self) -> bool:
         return "bulky" in self.marks
+
+    @property
+    def varying(self) -> bool:
+        return "varying" in self.marks
 
     @property
     def holds_arrays(self) -> bool:

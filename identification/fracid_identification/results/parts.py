@@ -54,4 +54,5 @@ def report_among(
 ) -> None:
     """One job's progress, as that of `count` jobs of which so many are `done`."""
     stage = f"{name} ({done} of {count} done): {progress.stage}"
-    report(replace(progress, stage=stage, fraction=(done + (progress.fraction or 0.0)) / count))
+    fraction = (done + (progress.fraction or 0.0)) / count
+    report(replace(progress, stage=stage, fraction=fraction, seconds_left=None, stage_seconds={}))

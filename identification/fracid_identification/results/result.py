@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from fracid_identification import VERSION
-from fracid_identification.job.declarations import Bulky
+from fracid_identification.job.declarations import Bulky, Varying
 from fracid_identification.job.specification import (
     FILTER_FOR_RELEASED_CLIENTS,
     Specification,
@@ -326,6 +326,8 @@ class Progress:
     """The first ones, for as long as they are being checked."""
     seconds_left: float | None = None
     """A guess, from when there are any."""
+    stage_seconds: Mapping[str, float] = field(default_factory=dict)
+    """Its result's, once a server's job has ended."""
 
 
 @dataclass(frozen=True)
@@ -413,7 +415,7 @@ class Result:
     """From a discovery: each with the state whose derivative it was defined to be."""
     state_ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """From a discovery: the least and the greatest value at which each state was seen."""
-    stage_seconds: Mapping[str, float] = field(default_factory=dict, compare=False)
+    stage_seconds: Varying[Mapping[str, float]] = field(default_factory=dict, compare=False)
     """By what the job was doing, in the order in which it first did."""
     skipped_checks: tuple[str, ...] = ()
     """Those for which the job's limit left no time."""

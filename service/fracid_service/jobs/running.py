@@ -1,6 +1,7 @@
 """A job of any kind, from its stored message to its outcome."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from fracid import messages
@@ -11,6 +12,7 @@ from fracid_identification.errors import FracidError
 from fracid_identification.limits import Limits
 from fracid_identification.results.controls import Controls, Stopped
 from fracid_identification.results.parts import FitAll
+from fracid_identification.results.result import Progress, Result
 from fracid_service.jobs.storing import as_stored
 from fracid_storage.records import Outcome, State
 
@@ -27,10 +29,23 @@ def run_stored(
 ) -> Outcome:
     """Run the serialised JobSpec from `load`. A job that its controls stop counts as cancelled."""
     fit_all = fit_all or partial(run_in_turn, limits=limits)
+    latest = Progress("done", 0, 0, None, {})
+
+    def report(progress: Progress) -> None:
+        nonlocal latest
+        latest = progress
+        if controls.on_progress:
+            controls.on_progress(progress)
+
+    def ended(state: State, result: Result) -> Outcome:
+        report(replace(latest, estimates={}, seconds_left=None, stage_seconds=result.stage_seconds))
+        return Outcome(state, as_stored(result))
+
     try:
         kind, resolved = resolve_job(lambda: JobSpec.FromString(load()), limits)
-        return Outcome(State.SUCCEEDED, as_stored(kind.run(resolved, controls, fit_all)))
+        result = kind.run(resolved, replace(controls, on_progress=report), fit_all)
+        return ended(State.SUCCEEDED, result)
     except Stopped as stop:
-        return Outcome(State.CANCELLED, as_stored(stop.result) if stop.result else None)
+        return ended(State.CANCELLED, stop.result) if stop.result else Outcome(State.CANCELLED)
     except FracidError as error:
         return Outcome(State.FAILED, error=str(error))

@@ -10,6 +10,7 @@ from fracid_identification.estimation.checks.fitted import MOST_NAMED, Fitted, l
 from fracid_identification.estimation.checks.misfit import misfit_deviance
 from fracid_identification.estimation.instrument.effects import Effect, lines_to_paste
 from fracid_identification.estimation.instrument.scores import revisits
+from fracid_identification.estimation.predictors.filter import Filter
 from fracid_identification.job.gaps import RESTART
 from fracid_identification.job.instrument.model import BASELINE
 from fracid_identification.models.evaluation import as_scope, evaluate
@@ -41,7 +42,9 @@ def stand_in_for_a_misfit(fit: Fitted, result: Result, gain: float) -> bool:
     """Whether a fit's effects leave more wrong than they mend, and no sample shows them."""
     if any(each.key in ("limits", "wrap") for each in fit.effects or ()):
         return False
-    if not revisits(fit.problem) and fit.residuals.correlations():
+    predictor = fit.objective.predictor
+    disturbed = isinstance(predictor, Filter) and predictor.is_disturbed(fit.point)
+    if not revisits(fit.problem) and (disturbed or fit.residuals.correlations()):
         return True  # Almost any term improves the fit of a single curve.
     if not result.misfit:
         return False

@@ -86,7 +86,7 @@ def add_order_test(fit: Fitted, result: Result) -> Result:
     best = min(rivals, key=attrgetter("bic"))
     if not math.isfinite(best.bic - bic):
         return replace(result, order_test=OrderTest(False, None, "ordinary"))
-    if tested:
+    if tested and not fit.mismatch:
         tried = [best] * (best.bic < bic + margin)
         if best.bic > bic + needed and may_hide_an_effect():
             tried = [each for each in rivals if each is best or not each.amended]

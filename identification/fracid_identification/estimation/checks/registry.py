@@ -63,7 +63,7 @@ CHECKS: Sequence[Check] = (
     _add_intervals,
     add_closeness,
     _optional("forecast", add_forecast),
-    add_free_run,
+    _optional("chaos", add_free_run),
     add_criteria,
     add_noise,
     judge_model,

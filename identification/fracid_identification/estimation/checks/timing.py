@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from fracid_identification.estimation.chaos import operations_for_chaos
 from fracid_identification.estimation.checks.fitted import listed
 from fracid_identification.estimation.instrument.examination import is_tested
 from fracid_identification.estimation.likelihood.likelihood import Objective
@@ -29,6 +30,7 @@ _WORDS = {
     "profile": "the profile intervals",
     "posterior": "the posterior's samples",
     "forecast": "the forecast",
+    "chaos": "the Lyapunov exponent",
     "order": "the order test",
     "start": "the check of the start",
     "validation": "the validation",
@@ -55,6 +57,7 @@ def expected_seconds(run: Run, polished: Polished) -> dict[str, float]:
     }
     units = {"instrument": comparison, "forecast": gradient, "order": comparison}
     seconds = {name: units[name] * _GRADIENTS[name] for name in wanted if wanted[name]}
+    seconds["chaos"] = pace * operations_for_chaos(objective)
     if options.intervals == "profile":
         seconds["profile"] = gradient * _FOR_EACH_PROFILE * objective.space.estimated
     elif options.intervals == "posterior":
@@ -74,7 +77,7 @@ def skipped_warning(skipped: Sequence[str], limit: float) -> Iterator[FitWarning
     doubts = ""
     if {"profile", "posterior"} & set(skipped):
         doubts += " The intervals are from the covariance."
-    if set(skipped) - {"profile", "posterior", "validation"}:
+    if set(skipped) - {"profile", "posterior", "chaos", "validation"}:
         doubts += " A fault that only those would show has no warning here."
     if "order" in skipped:
         doubts += " Nothing shows that the system is fractional, whatever an order's interval."

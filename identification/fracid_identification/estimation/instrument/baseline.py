@@ -34,17 +34,25 @@ def with_a_baseline(trials: Trials, trial: Trial) -> Trial | None:
     predictor, found = trial.objective.predictor, list[Trial]()
     if not (isinstance(predictor, Filter) and revisits(trials.problem)):
         return None
-    noise = predictor.disturbances(predictor.space.values(trial.point))
-    past = any(noise["past"].values()) and trial.values.get(PAST, 0) > _LARGE_PAST
     raised = predictor.is_disturbed(trial.point)
     for output in trials.problem.outputs:
-        slow = past or noise["correlation"][output] > _SLOW_NOISE
+        slow = has_slow_noise(trial, output)
         wandering = any(e.output == output and e.setting == "wander" for e in trial.effects)
         if (slow or raised) and not (wandering or stated(trials.problem, output).drift):
             with suppress(InputError):
                 found += _baselines(trials, trial, output, slow)
     best = min(found, key=lambda each: each.bic, default=trial)
     return best if best.bic < trial.bic else None
+
+
+def has_slow_noise(trial: Trial, output: str) -> bool:
+    """Whether a filter's noise, or its past, is such as could have absorbed an effect."""
+    predictor = trial.objective.predictor
+    if not isinstance(predictor, Filter):
+        return False
+    noise = predictor.disturbances(predictor.space.values(trial.point))
+    past = any(noise["past"].values()) and trial.values.get(PAST, 0) > _LARGE_PAST
+    return bool(past or noise["correlation"][output] > _SLOW_NOISE)
 
 
 def straightened(trials: Trials, trial: Trial) -> Trial:

@@ -9,7 +9,11 @@ import numpy as np
 from scipy.special import chdtri
 
 from fracid_identification.errors import InputError
-from fracid_identification.estimation.instrument.baseline import straightened, with_a_baseline
+from fracid_identification.estimation.instrument.baseline import (
+    has_slow_noise,
+    straightened,
+    with_a_baseline,
+)
 from fracid_identification.estimation.instrument.effects import Effect
 from fracid_identification.estimation.instrument.scores import Candidate, Scores, score
 from fracid_identification.estimation.instrument.signs import rails, samples_of, steps
@@ -131,7 +135,11 @@ def _with(trials: Trials, trial: Trial, candidate: Candidate) -> Trial:
     """The same trial if the job rules those effects out."""
     with suppress(InputError):
         effects = [*trial.effects, *candidate.effects]
-        return trials.fit(trial, effects, candidate.guesses, trial.own_deviance).after(trial)
+        starts = [trial]
+        if any(has_slow_noise(trial, each.output) for each in candidate.effects):
+            starts.append(trial.with_fresh_noise())
+        fits = (trials.fit(each, effects, candidate.guesses, trial.own_deviance) for each in starts)
+        return min(fits, key=lambda each: each.own_deviance).after(trial)
     return trial
 
 

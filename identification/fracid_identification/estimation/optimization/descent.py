@@ -22,7 +22,7 @@ FAR_DAMPING, NEAR_DAMPING = 1e-2, 1e-7
 FULL_PRECISION, HALF_PRECISION = 1e-11, 1e-7
 """The least relative step. Without noise the deviance never stops falling, so this must end it."""
 
-_POOR, _GOOD = 0.25, 0.5
+_VERY_POOR, _POOR, _GOOD = 0.1, 0.25, 0.5
 """Shares of the expected gain."""
 _AFTER_A_FAILURE, _AFTER_A_POOR_STEP, _AFTER_A_FAIR_ONE = 8.0, 2.0, 0.7
 _AFTER_A_GOOD_ONE, _AFTER_A_SHORTENED_ONE = 0.1, 0.3
@@ -61,6 +61,8 @@ class Descent:
         self._exact = objective.counts.sum() * np.log(
             _EXACT * objective.measurements.rounding_variance
         )
+        # A synchronised estimate depends on the path by which its gains were tuned, and stays.
+        self._shortens = objective.predictor.is_likelihood
         self._plans: list[_Plan] = []
 
     @staticmethod
@@ -135,11 +137,12 @@ class Descent:
         """
         damping, radius = float(self.state["damping"][row]), float(self.state["radius"][row])
         share = gain / plan.expected if plan.expected > 0 else math.copysign(1, gain)
-        if not (gain > 0 and share > _POOR):
+        if not (gain > 0 and share > (_POOR if self._shortens else _VERY_POOR)):
             least = plan.slope / (2 * (plan.slope - gain)) if plan.slope > gain else 0.0
-            radius = plan.length * min(max(least, _SHORTEST), _LONGEST)
             damping *= _AFTER_A_POOR_STEP if gain > 0 else _AFTER_A_FAILURE
-            damping = max(damping, min(plan.curvature / (plan.length**2 + TINY), FAR_DAMPING))
+            if self._shortens:
+                radius = plan.length * min(max(least, _SHORTEST), _LONGEST)
+                damping = max(damping, min(plan.curvature / (plan.length**2 + TINY), FAR_DAMPING))
         elif share > _GOOD:
             shortened = math.isclose(plan.length, radius)
             damping *= _AFTER_A_SHORTENED_ONE if shortened else _AFTER_A_GOOD_ONE

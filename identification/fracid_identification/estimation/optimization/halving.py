@@ -16,7 +16,7 @@ RELATIVE_SHIFT = 1e-5
 """Data without noise have no standard error to go by."""
 _SHARE_OF_ERROR = 0.1
 """A shift below this share of a standard error changes no interval's coverage."""
-_DEAR_OPERATIONS = 2e6
+_DEAR_OPERATIONS, _MANY_VALUES = 2e6, 50_000
 """Beyond so many in a solution, refinement stops within that same share of a standard error."""
 _RESHAPED = 0.01
 """A relative change in the sum of squares that is more than a nudge."""
@@ -130,4 +130,9 @@ def judged(
 
 
 def _tolerance(objective: Objective, usual: float) -> float:
-    return _SHARE_OF_ERROR**2 if objective.operations > _DEAR_OPERATIONS else usual
+    """Only a likelihood's deviance is in squared standard errors."""
+    if objective.predictor.is_likelihood:
+        dear = objective.operations > _DEAR_OPERATIONS
+    else:
+        dear = objective.counts.sum() > _MANY_VALUES
+    return _SHARE_OF_ERROR**2 if dear else usual

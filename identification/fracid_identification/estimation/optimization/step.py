@@ -58,47 +58,80 @@ class Chosen(NamedTuple):
 
 def choose_step(run: Run, objective: Objective, refined: Refined, errors: Curvature) -> Chosen:
     """From a fit at the search's step. A stated step is kept, and only checked."""
-    problem, fits = run.problem, [Halved(objective, refined, 0 * refined.best)]
+    problem, first = run.problem, Halved(objective, refined, 0 * refined.best)
     if problem.step_is_stated or not objective.integrator.finer().is_within(problem.finest_step):
         own = errors.uncertainty(objective, refined.best)
-        finer, shifts = try_halving(run, objective, refined.best, own)
+        tried, shifts = try_halving(run, objective, refined.best, own)
         reason = "it was stated" if problem.step_is_stated else "the limits allow no finer one"
-        return Chosen(fits[0], fits[0], own, shifts, reason, bool(finer.deviances[0] == np.inf))
+        return Chosen(first, first, own, shifts, reason, bool(tried.deviances[0] == np.inf))
 
-    uncertainty, misfit, reason = None, None, ""
-    shifts, excess, diverges = Moved({}, 0.0), 0.0, False
+    steps = _Halvings(first, errors)
+    reason, diverges = "", False
     while not reason:
-        times = _times_to_halve(fits, excess)
-        if not (last := run.schedule.attempt("step", partial(halve, run, fits[-1], times))):
+        finer = run.schedule.attempt("step", partial(halve, run, steps.fits[-1], steps.times))
+        if finer is None:
             reason = "there was no time to try a finer one"
-            break
-        if diverges := last.deviance == np.inf:
+        elif diverges := finer.deviance == np.inf:
             reason = "a finer one diverges"
-            break
-        fits.append(last)
-        objective, point = last.objective, last.refined.best
-        if uncertainty is None or is_reshaped(objective, last.deviance - uncertainty.deviance):
-            uncertainty = errors.uncertainty(objective, point)
-        move = next_move(fits[-2], last, uncertainty.errors)
-        shifts = pending = judged(objective, point, move, uncertainty.errors, uncertainty)
+        else:
+            reason = steps.add(finer)
+    uncertainty = steps.uncertainty(exact=_is_cheap(steps.fits[-1].objective))
+    working = _coarsest_alike(steps.fits, uncertainty, steps.misfit or 0.0)
+    return Chosen(steps.fits[-1], working, uncertainty, steps.shifts, reason, diverges)
+
+
+class _Halvings:
+    """Fits at ever finer steps."""
+
+    def __init__(self, first: Halved, errors: Curvature) -> None:
+        self.fits, self._errors = [first], errors
+        self.shifts = Moved({}, 0.0)
+        """Those that halving the last one's step would give."""
+        self.times = 1
+        """The halvings to make next."""
+        self.misfit: float | None = None
+        self._uncertainty: tuple[Uncertainty, Halved] | None = None
+
+    def uncertainty(self, exact: bool = False) -> Uncertainty:
+        """The last fit's; or an earlier one's, as long as the residuals have hardly changed."""
+        last = self.fits[-1]
+        if self._uncertainty:
+            known, fit = self._uncertainty
+            if fit is last or not (
+                exact or is_reshaped(last.objective, last.deviance - fit.deviance)
+            ):
+                return known
+        self._uncertainty = self._errors.uncertainty(last.objective, last.refined.best), last
+        return self._uncertainty[0]
+
+    def add(self, last: Halved) -> str:
+        """Why its step is fine enough; empty if it is not."""
+        self.fits.append(last)
+        objective, uncertainty = last.objective, self.uncertainty()
+        judge = partial(judged, objective, last.refined.best, uncertainty=uncertainty)
+        # The bias that a coupling causes changes with the step too, and by no known law.
+        lawful = objective.predictor.is_likelihood
+        move = next_move(self.fits[-2], last, uncertainty.errors) if lawful else last.move
+        self.shifts = pending = judge(move, uncertainty.errors)
         if _is_cheap(objective):
-            pending = judged(objective, point, SHRINKAGE * move, np.zeros(1), uncertainty)
-        elif shifts.too_far and abs(last.change) < _FAR_BELOW * objective.counts.sum():
-            misfit = _misfit(objective, point) if misfit != 0 else 0.0
-            if abs(last.change) < _FAR_BELOW * misfit:
-                wider = np.fmax(uncertainty.errors, (1 + misfit) ** 0.5 * uncertainty.naive_errors)
-                shifts = pending = judged(objective, point, move, wider, uncertainty)
-                if not shifts.too_far:
-                    reason = "its error was far below the model's own misfit"
-        # Sure to be needed, even if the error shrinks from here on as fast as it can.
+            pending = judge(SHRINKAGE * move if lawful else move, np.zeros(1))
+        elif lawful and pending.too_far and (misfit := self._misfit_beyond(last.change)):
+            wider = np.fmax(uncertainty.errors, math.sqrt(1 + misfit) * uncertainty.naive_errors)
+            self.shifts = pending = judge(move, wider)
+            if not pending.too_far:
+                return "its error was far below the model's own misfit"
+        # So much is sure to be left, even if the error shrinks from here on as fast as it can.
         excess = pending.excess * _largest(last.onward(1, SHRINKAGE)) / _largest(move)
-        reason = reason or _why_fine_enough(fits, pending)
-    last = fits[-1]
-    stale = uncertainty and uncertainty.deviance != last.deviance and _is_cheap(last.objective)
-    if uncertainty is None or stale:
-        uncertainty = errors.uncertainty(last.objective, last.refined.best)
-    working = _coarsest_alike(fits, uncertainty, misfit or 0.0)
-    return Chosen(last, working, uncertainty, shifts, reason, diverges)
+        self.times = _times_to_halve(self.fits, excess) if lawful else 1
+        return _why_fine_enough(self.fits, pending)
+
+    def _misfit_beyond(self, change: float) -> float:
+        """The last fit's, if that is far more than the `change` in deviance that a halving gave."""
+        last = self.fits[-1]
+        if self.misfit == 0 or abs(change) > _FAR_BELOW * last.objective.counts.sum():
+            return 0.0
+        self.misfit = _misfit(last.objective, last.refined.best)
+        return self.misfit if abs(change) < _FAR_BELOW * self.misfit else 0.0
 
 
 def _largest(move: Floats) -> float:

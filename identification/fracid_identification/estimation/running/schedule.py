@@ -14,6 +14,8 @@ CLOSING = "closing"
 """Among the parts of a plan: all that cannot be left out."""
 _SEARCH_SHARE = 0.5
 """Of the limit. The rest is for the estimates that the search leads to."""
+_MARGIN = 2
+"""A factor on the time that is kept for later checks, since that is a guess."""
 _OVERRUN = 0.3
 """What is taken to be left of a part that is overdue, as a share of its time so far."""
 
@@ -81,7 +83,7 @@ class Schedule:
         if self._attempting:
             return check()
         self._present = (self._clock.elapsed, self._plan.pop(name, 0.0))
-        kept = sum(self._plan.values()) if yielding else self._plan.get(CLOSING, 0.0)
+        kept = _MARGIN * sum(self._plan.values()) if yielding else self._plan.get(CLOSING, 0.0)
         self._attempting = True
         try:
             with self.until(self.limit - kept):
