@@ -43,7 +43,8 @@ class Problem:
         space, integrator = self._objective.space, self._objective.integrator
         exact = replace(self._objective, integrator=integrator.finer(10))
         point = space.points(np.array([values[name] for name in space.names]))
-        return -exact.log_density(exact.deviance(point))
+        found = exact.log_likelihood(point)
+        return -found[0] if found else np.inf
 
     def auto(self, seed: int) -> tuple[float, float]:
         """The score of the default fit, and its seconds."""

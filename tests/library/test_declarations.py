@@ -154,10 +154,12 @@ def test_the_dataclasses_and_the_messages_have_the_same_fields(owner, message):
         if descriptor.GetOptions().map_entry:
             descriptor = descriptor.fields_by_name["value"].message_type
         seen.add(owner)
-        names = {each.name for each in declarations(owner)}
-        names |= {f"{each.name}_name" for each in declarations(owner) if each.marked(StandIn)}
+        # What varies between repeats of a job travels with its progress, and not in its result.
+        sent = [each for each in declarations(owner) if not each.varying]
+        names = {each.name for each in sent}
+        names |= {f"{each.name}_name" for each in sent if each.marked(StandIn)}
         assert names | {"name"} == {*descriptor.fields_by_name, "name"}, owner
-        for each in declarations(owner):
+        for each in sent:
             travels = descriptor.fields_by_name[each.name]
             if each.optional and not (travels.enum_type or travels.type == travels.TYPE_STRING):
                 assert travels.has_presence, (owner, each.name)

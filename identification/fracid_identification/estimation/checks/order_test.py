@@ -1,7 +1,7 @@
 """Is the system fractional at all? Only if it clearly beats every ordinary rival by BIC."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from operator import attrgetter
@@ -93,6 +93,8 @@ def add_order_test(fit: Fitted, result: Result) -> Result:
         others = [_with_an_instrument(each, bic + margin) for each in tried]
         best = min([best, *(e for e in others if e.bic < bic + margin)], key=attrgetter("bic"))
     lead = float(best.bic - bic)
+    if margin < lead < needed + FAR_BEHIND and not polished.likelier:
+        lead -= _owed_to_the_step(fit, Trial(objective, minimum), deviance, best)
 
     beaten = lead < -margin and best.deviance < deviance - _FITS_BETTER * margin
     # The plain rival is a case of the model, and only a false minimum is far behind it.
@@ -109,6 +111,21 @@ def add_order_test(fit: Fitted, result: Result) -> Result:
     fractional = fractional and not (failed or has_an_unlikely_gain(fit, result))
     own = _estimates_of(fit, best) if lead <= 0 else {}
     return replace(result, order_test=OrderTest(fractional, lead, best.name, own))
+
+
+def _owed_to_the_step(fit: Fitted, model: Trial, deviance: float, rival: Contender) -> float:
+    """The part of a lead that goes at the estimate's step. A free order absorbs a step's error."""
+    integrator = fit.objective.integrator
+    if integrator == model.objective.integrator:
+        return 0.0
+
+    def refitted(trial: Trial, held: Sequence[str] = ()) -> float:
+        finer = replace(trial.objective, integrator=integrator)
+        free = finer.fitted & ~np.isin(finer.space.names, held)
+        return float(refit(fit.run, finer, trial.point, free).deviances[0])
+
+    owed = rival.deviance - refitted(rival.trial, rival.trials.held) - deviance + refitted(model)
+    return owed if math.isfinite(owed) else 0.0
 
 
 def _with_an_instrument(rival: Contender, to_beat: float) -> Contender:

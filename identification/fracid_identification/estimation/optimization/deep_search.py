@@ -135,7 +135,8 @@ class DeepSearch:
         objective = self._objective if final else self._rough
         points = self._completed(starts)
         state = Descent.first_state(points, self._evaluate(objective, points), FAR_DAMPING)
-        descent = Descent(objective, self._columns, state, self._strides)
+        # The iterations and the survivors above were chosen for steps of full length.
+        descent = Descent(objective, self._columns, state, self._strides, shortens=False)
         for iteration in range(_FINAL_ITERATIONS if final else _ITERATIONS):
             if iteration in _SURVIVORS:
                 ranked = state["deviance"].argsort(kind="stable")

@@ -51,8 +51,15 @@ class Descent:
     """All its state is in arrays with one row per start. It moves the coordinates in `columns`."""
 
     def __init__(
-        self, objective: Objective, columns: Integers, state: Arrays, strides: Floats | None = None
+        self,
+        objective: Objective,
+        columns: Integers,
+        state: Arrays,
+        strides: Floats | None = None,
+        *,
+        shortens: bool,
     ) -> None:
+        """After a poor step it damps more. If it `shortens`, it also limits the next's length."""
         space = objective.space
         self.state = state
         self._structure, self._space, self._columns = objective.structure(columns), space, columns
@@ -61,8 +68,7 @@ class Descent:
         self._exact = objective.counts.sum() * np.log(
             _EXACT * objective.measurements.rounding_variance
         )
-        # A synchronised estimate depends on the path by which its gains were tuned, and stays.
-        self._shortens = objective.predictor.is_likelihood
+        self._shortens = shortens
         self._plans: list[_Plan] = []
 
     @staticmethod

@@ -76,7 +76,8 @@ def refine(
         if state is None:
             points = np.atleast_2d(starts).copy()
             state = Descent.first_state(points, evaluate(points), damping)
-        descent = Descent(objective, columns, state)
+        # A synchronised estimate depends on the path by which its gains were tuned, so that stays.
+        descent = Descent(objective, columns, state, shortens=objective.predictor.is_likelihood)
         while state["iteration"] < iterations and len(
             trials := descent.propose(least_gain, least_step, goal)
         ):
