@@ -162,3 +162,13 @@ def test_a_closed_client_ends_its_watch(server, client, job):
             list(watch)
     finally:
         client.cancel(endless)
+
+
+def test_a_served_result_has_its_times_beside_its_repeatable_figures(client, job):
+    submitted = client.submit(job)
+    seconds = client.wait(submitted).stage_seconds
+    assert list(seconds) == list(fracid.fit(job).stage_seconds)
+    assert "searching" in seconds
+    status = client.get(submitted.id)
+    assert status.to_dict()["stage_seconds"] == seconds
+    assert (status.progress.estimates, status.progress.seconds_left) == ({}, None)

@@ -1,10 +1,16 @@
 """What the page shows of a job that has run."""
 
+import re
 from contextlib import closing
+from operator import attrgetter
 
+import numpy as np
 import pytest
 
 import fracid
+from fracid.display.text import to_the_error
+from fracid_service.cli.job_output import print_job
+from tests.synthetic import record
 from tests.web.visitors import MARKUP, Page, Visitor, halving
 
 
@@ -41,3 +47,26 @@ def test_a_job_that_failed_says_why(ann):
     page = ann.open(f"/jobs/{job}")
     assert (page.text("state"), page.text("failure")) == ("Failed", ann.client.get(job).error)
     assert ann.open("/", state="failed").names == ["hopeless"]
+
+
+def test_the_first_estimates_are_shown_while_they_are_checked(ann, capsys):
+    columns = record("lorenz", 0.02 * np.arange(1_500), 0.001, "x", noise=0.02)
+    job = ann.client.submit("lorenz", columns, intervals="posterior", seed=1).id
+    status = next(
+        each for each in ann.client.watch(job) if each.progress and each.progress.estimates
+    )
+    page = ann.open(f"/jobs/{job}")
+    ann.client.cancel(job)
+    value, error = to_the_error(*attrgetter("std_error", "value")(status.progress.estimates["rho"]))
+    assert float(value) == pytest.approx(28, abs=0.2)
+    assert f"{value} ± {error}" in page.text("first-estimates")
+    assert re.match(r"About \d+ (s|min) left", page.text("figures"))
+    print_job(status, as_json=False)
+    assert re.search(
+        rf"not yet checked:.*rho +{value} +{error}", capsys.readouterr().out, re.DOTALL
+    )
+
+
+def test_a_report_gives_the_time_of_each_stage(ann):
+    ann.client.wait(job := ann.submit())
+    assert "searching" in ann.open(f"/jobs/{job}/report.html").text("times")
