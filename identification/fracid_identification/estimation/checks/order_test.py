@@ -1,7 +1,7 @@
 """Is the system fractional at all? Only if it clearly beats every ordinary rival by BIC."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from operator import attrgetter
@@ -119,9 +119,9 @@ def _owed_to_the_step(fit: Fitted, model: Trial, deviance: float, rival: Contend
     if integrator == model.objective.integrator:
         return 0.0
 
-    def refitted(trial: Trial, held: Sequence[str] = ()) -> float:
+    def refitted(trial: Trial, held: Collection[str] = ()) -> float:
         finer = replace(trial.objective, integrator=integrator)
-        free = finer.fitted & ~np.isin(finer.space.names, held)
+        free = finer.fitted & ~np.isin(finer.space.names, list(held))
         return float(refit(fit.run, finer, trial.point, free).deviances[0])
 
     owed = rival.deviance - refitted(rival.trial, rival.trials.held) - deviance + refitted(model)
