@@ -1,7 +1,7 @@
 """Is the system fractional at all? Only if it clearly beats every ordinary rival by BIC."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cache
 from operator import attrgetter
