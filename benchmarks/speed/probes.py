@@ -26,7 +26,12 @@ def candidate(job: dict[str, Any], threads: int) -> float:
 
     generations = 5 + 400_000 // len(job["data"]["t"])
     settings = {"algorithm": "cs", "refine": False, "objective": "trajectory", "holdout": 0}
-    fracid.fit(**job, **settings, generations=generations, seed=1, threads=threads, progress=note)
+    while len(marks) < 3 or marks[-1][1] == marks[1][1]:  # Progress comes by the clock.
+        marks.clear()
+        fracid.fit(
+            **job, **settings, generations=generations, seed=1, threads=threads, progress=note
+        )
+        generations *= 2
     return (marks[-1][0] - marks[1][0]) / (marks[-1][1] - marks[1][1])
 
 
