@@ -68,12 +68,6 @@ def _ordinary(outcomes: Outcomes) -> Iterator[Sequence[object]]:
         )
 
 
-def _times(outcomes: Outcomes) -> Iterator[Sequence[object]]:
-    seconds = [each["seconds"] for each in outcomes.values()]
-    yield "discoveries", "seconds: median", "longest"
-    yield len(seconds), f"{np.median(seconds):.1f}", f"{max(seconds):.1f}"
-
-
 def _unseen_systems() -> list[str]:
     """The method was designed on every fourth."""
     return [name for place, name in enumerate(sparse_systems()) if place % 4 != 2]
@@ -200,15 +194,6 @@ STUDIES: Mapping[str, tuple[Callable[[], list[Any]], Callable[[Outcomes], Any]]]
             if not each.get("design")
         ],
         _families,
-    ),
-    "time": (
-        lambda: [
-            TemplateTrial(name, SEEDS[0], noise, threads=2)
-            for noise in NOISE[::2]
-            for name in TEMPLATES
-            if name != "hyperchaotic-chen"
-        ],
-        _times,
     ),
 }
 

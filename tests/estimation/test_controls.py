@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from fracid_identification.estimation.fit import fit
+from fracid_identification.estimation.likelihood.likelihood import likelihood_of
+from fracid_identification.estimation.predictors.free_run import FreeRun
+from fracid_identification.estimation.running.tracker import Tracker
 from fracid_identification.job.resolve import resolve
 from fracid_identification.job.specification import (
     ExperimentSpec,
@@ -16,6 +19,7 @@ from fracid_identification.job.specification import (
     Specification,
 )
 from fracid_identification.results.controls import Controls, Stopped
+from fracid_identification.solver.threads import ThreadPool
 from tests.synthetic import record
 
 
@@ -90,6 +94,19 @@ def test_a_fit_resumed_from_any_checkpoint_is_the_undisturbed_one(job, undisturb
         )
         assert essence(fit(job, controls)) == expected
         assert len(later) == len(checkpoints) - 1 - index
+
+
+def test_replaying_the_search_of_a_few_subjects_does_not_forget_the_best_loss():
+    whole = problem("lotka-volterra", 0.25 * np.arange(40), SearchOptions(seed=1))
+    objective = likelihood_of(FreeRun(whole, ThreadPool()))
+    first, resumed = (Tracker(tuple(whole.unknowns), Controls()) for _ in range(2))
+    points = objective.space.centre[None]
+    first.compare(objective, points, np.array([1.0]))
+    resumed.restore(first.snapshot())
+    with resumed.within(first.best_values, objective.space.everything):
+        pass
+    resumed.compare(objective, points, np.array([2.0]))
+    assert resumed.best_loss == 1
 
 
 def test_a_checkpoint_that_is_damaged_or_another_problems_is_ignored(job, undisturbed):
