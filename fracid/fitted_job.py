@@ -101,6 +101,8 @@ def with_changes(job: Specification, changes: Specification) -> Specification:
     for key in ("definitions", "tables"):
         if getattr(changes.model, key):
             raise InputError(f"model.{key}", "cannot be changed in a result's model; remove it")
+    if changes.model.time_scale not in (None, job.model.time_scale):
+        raise InputError("model.time_scale", "cannot be changed in a result's model; remove it")
     for name in changes.parameters.keys() - job.parameters.keys():
         raise unknown_name(values.path("parameters", name), "parameter", name, job.parameters)
     [record] = job.data
@@ -140,7 +142,7 @@ def has_fit(result: Result) -> bool:
 
 
 def named_parts(result: Result) -> list[tuple[str, str]]:
-    """The responses that were measured, the outputs and the definitions, each with its text."""
+    """The responses that were measured, the outputs, the definitions and a scaled time."""
     from fracid_identification.models import circuits
 
     model = as_written(result.resolved.model)
@@ -150,7 +152,12 @@ def named_parts(result: Result) -> list[tuple[str, str]]:
         impedance = circuits.impedance(circuits.parse_circuit(model.circuit))
         parts.insert(0, (circuits.IMPEDANCE, impedance))
     outputs = [pair for pair in model.outputs.items() if len(set(pair)) > 1 or not model.circuit]
-    return [*parts, *outputs, *model.definitions.items()]
+    own_time = [("t", f"t_record/{_factor(model.time_scale)}")] if model.time_scale else []
+    return [*parts, *outputs, *model.definitions.items(), *own_time]
+
+
+def _factor(expression: str) -> str:
+    return expression if expression.isidentifier() else f"({expression})"
 
 
 def has_times(result: Result) -> bool:

@@ -45,6 +45,7 @@ def _read_inputs(job: Specification, inputs: Any) -> ExperimentSpec:
         "outputs": model.outputs,
         "definitions": model.definitions,
         "tables": tables,
+        "time_scale": model.time_scale,
         "parameters": job.parameters,
     }
     read = specification_to_simulate(model.template or model.equations, inputs, settings).data

@@ -21,6 +21,8 @@ from fracid_identification.job.specification import FitOptions, Model, Specifica
 _Known = Mapping[str, set[int]]
 """The numbers of each message's fields."""
 _SWITCHED_OFF = FitOptions(order_test=False, outliers=False, instrument="off")
+_LABELS = ("time_label",)
+"""They change no estimate, and are sent without being asked for."""
 _NO_REFLECTION = ("UNIMPLEMENTED", "PERMISSION_DENIED", "UNAUTHENTICATED")
 
 
@@ -71,6 +73,7 @@ def _unknown(job: Message, known: _Known) -> Iterator[str]:
         if (
             numbers
             and field.number not in numbers
+            and field.name not in _LABELS
             and (field.full_name, str(value)) not in harmless
         ):
             yield path.removeprefix(".").removesuffix("_name")

@@ -177,6 +177,8 @@ class Experiment:
         values.choice(TimeUnit), label="Count dates in", choices=_automatic_or(*get_args(TimeUnit))
     )
     """What dates are counted in. Default: days if they are a day or more apart, else seconds."""
+    time_label: str | None = declare(values.text, passed_on=True)
+    """What the times count, for the report. Default: the unit and origin that the file shows."""
     sort: bool | None = declare(
         values.flag, label="Rows out of order", choices={"": "are an error", "true": "are sorted"}
     )

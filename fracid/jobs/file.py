@@ -43,6 +43,7 @@ def read_job_file(path: Path) -> dict[str, Any]:
         "definitions": model.get("definitions"),
         "circuit": model.get("circuit"),
         "transfer": model.get("transfer"),
+        "time_scale": model.get("time_scale"),
         "tables": _beside(model.get("tables", {}), path.absolute().parent),
         "data": _experiments(arguments.get("data", []), path.absolute().parent),
     }

@@ -208,6 +208,8 @@ def _take_samples(
     series: dict[str, Any] = take_series(table, selection, keys.get("totals", ()), events)
     times = np.ascontiguousarray(selection.order.times[selection.used])
     passed = {key: value for key, value in keys.items() if DATA_KEYS[key].passed_on}
+    if selection.scale.label:
+        passed.setdefault("time_label", selection.scale.label)
     if events and (layout.events or series["rates"]):
         repeats = {
             name: selection.order.totals(events[name] * events.dosed)[selection.used]

@@ -1,6 +1,7 @@
 """Every setting of a job: its keyword's type, and from its declaration its section and reader."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Literal, TypedDict, get_args, get_origin
 
 from fracid.jobs import values
@@ -30,6 +31,7 @@ from fracid_identification.job.specification import (
     NoiseName,
     ObjectiveName,
     Quantity,
+    Range,
     Specification,
 )
 from fracid_identification.models.catalogue import TEMPLATES
@@ -47,6 +49,7 @@ class ModelSettings(TypedDict, total=False):
     tables: Mapping[str, Mapping[str, Any]] | None
     circuit: str | None
     transfer: Mapping[str, str] | None
+    time_scale: Any
     parameters: Quantities | None
     orders: Quantities | None
     initial: Quantities | None
@@ -139,6 +142,7 @@ def _instruments(value: Any, keyword: str) -> dict[str, Instrument]:
 
 
 TOP_LEVEL = ""
+_TIME_SCALE = "time_scale"
 _OWN_SECTIONS = ("model", "data", "instrument", *OPTION_SECTIONS)
 SECTIONS: Mapping[str, Mapping[str, values.Reader[Any]]] = {
     TOP_LEVEL: {
@@ -152,6 +156,7 @@ SECTIONS: Mapping[str, Mapping[str, values.Reader[Any]]] = {
         "tables": values.table_of(curve, sort=True),
         "circuit": values.text,
         "transfer": values.table_of(values.expression),
+        _TIME_SCALE: values.quantity,
     },
     **{name: readers_of(section) for name, section in OPTION_SECTIONS.items()},
 }
@@ -175,10 +180,19 @@ def read_settings(model: object, settings: Mapping[str, Any]) -> Specification:
         stated = {key: value for key, value in settings.items() if SECTION_OF[key] == name}
         return values.read_keys(stated, name, SECTIONS[name])
 
-    stated = Model(**_read_dynamics(model) | section("model"))
+    keys, own = section("model"), {}
+    if not isinstance(scale := keys.get(_TIME_SCALE, ""), str):  # It is a parameter of that name.
+        if isinstance(scale, Range) and not isinstance(settings[_TIME_SCALE], Mapping):
+            scale = replace(scale, scale="log") if scale.lower > 0 else scale
+        keys[_TIME_SCALE], own = _TIME_SCALE, {_TIME_SCALE: scale}
+    stated = Model(**_read_dynamics(model) | keys)
     if isinstance(given := settings.get("parameters"), Mapping) and _is_a_circuit(stated):
         settings = {**settings, "parameters": {n: _with_bounds(q) for n, q in given.items()}}
     top = section(TOP_LEVEL)
+    if own:
+        if _TIME_SCALE in (others := top.get("parameters", {})):
+            raise InputError(f"model.{_TIME_SCALE}", "is among the parameters too; keep one")
+        top["parameters"] = dict(sorted({**others, **own}.items()))
     return Specification(
         model=stated,
         instrument=top.pop("instruments", {}),

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from fracid.tables import Table, TableError
 from fracid.tables.durations import read_duration
-from fracid.tables.names import TIME_NAMES
+from fracid.tables.names import TIME_NAMES, period_of
 from fracid.tables.pairing import join, may_be_elapsed
 from fracid.tables.units import is_seconds
 
@@ -22,9 +22,12 @@ def default_time(table: Table, free: Collection[int]) -> list[int]:
                 return found
     if 0 in free and any(is_seconds(row[0]) for row in table.other_headers):
         return [0]
-    return (
-        _named(table, ("year",), free) if _named(table, QUARTER_NAMES + MONTH_NAMES, free) else []
-    )
+    if _named(table, QUARTER_NAMES + MONTH_NAMES, free) and (
+        year := _named(table, ("year",), free)
+    ):
+        return year
+    periods = [column for column in free if period_of(table.headers[column])]
+    return periods if len(periods) == 1 else []
 
 
 def coarser_part(table: Table, time: int, free: Collection[int]) -> list[int]:

@@ -12,6 +12,7 @@ from fracid.jobs.calendar import decimal_years, read_moments
 from fracid.tables import Table, TableError
 from fracid.tables.errors import leave_out
 from fracid.tables.moments import DAY, Moments
+from fracid.tables.names import unit_of_time
 from fracid.tables.shapes import is_value
 from fracid_identification.arrays import Floats, Integers
 from fracid_identification.errors import quote
@@ -37,6 +38,8 @@ class TimeScale:
     unit: str | None = None
     origin: datetime | None = None
     words: str = ""
+    label: str = ""
+    """What the times count, as far as the table says."""
 
     def place(self, instant: float | date, key: str) -> float:
         """A time of the job, such as the end of its window, as a number."""
@@ -72,13 +75,13 @@ def read_times(
         _check_holds_times(table, columns[0])
     if (years := decimal_years(table, columns)) is not None:
         _refuse_unit(None if unit == "years" else unit, "quarters and months count in years")
-        return years[rows], TimeScale("years", words=" in years")
+        return years[rows], TimeScale("years", words=" in years", label="years")
     if (moments := read_moments(table, columns)) is not None:
         if moments.rounded and "repeated_times" not in keys:
             _check_resolved(table, columns[-1], moments, rows)
         return _elapsed(moments, rows, unit)
     _refuse_unit(unit, f"{table.label(columns[0])} holds plain numbers, which are used as they are")
-    return table.numbers(columns[0])[rows], TimeScale()
+    return table.numbers(columns[0])[rows], TimeScale(label=unit_of_time(table.headers[columns[0]]))
 
 
 def _check_holds_times(table: Table, column: int) -> None:
@@ -134,7 +137,7 @@ def _elapsed(moments: Moments, rows: Integers, unit: str | None) -> tuple[Floats
         since = f" since {shown}"
     remarks = f" ({', '.join(moments.remarks)})" if moments.remarks else ""
     times = (seconds * 1e9 + nanoseconds) / _NANOSECONDS_IN[unit]
-    return times, TimeScale(unit, origin, f" in {unit}{since}{remarks}")
+    return times, TimeScale(unit, origin, f" in {unit}{since}{remarks}", unit + since)
 
 
 def _origin(seconds: float, nanoseconds: float, moments: Moments) -> tuple[datetime | None, str]:

@@ -1010,12 +1010,15 @@ class Model(_message.Message):
     TABLES_FIELD_NUMBER: _builtins.int
     CIRCUIT_FIELD_NUMBER: _builtins.int
     TRANSFER_FIELD_NUMBER: _builtins.int
+    TIME_SCALE_FIELD_NUMBER: _builtins.int
     template: _builtins.str
     """A name from ListModels; leave it empty when giving equations."""
     circuit: _builtins.str
     """An equivalent circuit, such as R0-p(R1,CPE1)-W1, whose impedance is the response Z. Its values
     need no entry in `parameters`; a Range from 0 to infinity takes its bounds from the spectrum.
     """
+    time_scale: _builtins.str
+    """How long one unit of the model's time lasts in the record's, as an expression of parameters."""
     @_builtins.property
     def equations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Equation]:
         """One right-hand side per state: D^q name = expression."""
@@ -1046,10 +1049,11 @@ class Model(_message.Message):
         tables: _abc.Mapping[_builtins.str, Global___Curve] | None = ...,
         circuit: _builtins.str = ...,
         transfer: _abc.Iterable[Global___Equation] | None = ...,
+        time_scale: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "definitions", b"definitions", "equations", b"equations", "outputs", b"outputs", "tables", b"tables", "template", b"template", "transfer", b"transfer"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuit", b"circuit", "definitions", b"definitions", "equations", b"equations", "outputs", b"outputs", "tables", b"tables", "template", b"template", "time_scale", b"time_scale", "transfer", b"transfer"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1338,6 +1342,7 @@ class Experiment(_message.Message):
     STEADY_STATE_FIELD_NUMBER: _builtins.int
     AT_REST_FIELD_NUMBER: _builtins.int
     FREQUENCY_UNIT_FIELD_NUMBER: _builtins.int
+    TIME_LABEL_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people, such as the name of the file."""
     hold: Global___Hold.ValueType
@@ -1360,6 +1365,8 @@ class Experiment(_message.Message):
     """"Hz" or "rad/s" makes it a spectrum. The times are then frequencies, which may repeat but not
     fall, and each response has two outputs, such as Z.real and Z.imag.
     """
+    time_label: _builtins.str
+    """What the times count, for people: "s", or "days since 2020-03-01". It changes no estimate."""
     @_builtins.property
     def times(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Strictly increasing sample times; they need not be evenly spaced."""
@@ -1441,10 +1448,11 @@ class Experiment(_message.Message):
         steady_state: _builtins.float | None = ...,
         at_rest: Global___Rest | None = ...,
         frequency_unit: _builtins.str = ...,
+        time_label: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_start", b"_start", "_steady_state", b"_steady_state", "_warmup", b"_warmup", "at_rest", b"at_rest", "start", b"start", "steady_state", b"steady_state", "warmup", b"warmup"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start", b"_start", "_steady_state", b"_steady_state", "_warmup", b"_warmup", "at_rest", b"at_rest", "censored", b"censored", "doses", b"doses", "frequency_unit", b"frequency_unit", "hold", b"hold", "hold_name", b"hold_name", "initial", b"initial", "initial_slope", b"initial_slope", "inputs", b"inputs", "name", b"name", "outputs", b"outputs", "parameters", b"parameters", "rates", b"rates", "repeated_times", b"repeated_times", "role", b"role", "sigma", b"sigma", "start", b"start", "steady_state", b"steady_state", "times", b"times", "totals", b"totals", "warmup", b"warmup", "weights", b"weights"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start", b"_start", "_steady_state", b"_steady_state", "_warmup", b"_warmup", "at_rest", b"at_rest", "censored", b"censored", "doses", b"doses", "frequency_unit", b"frequency_unit", "hold", b"hold", "hold_name", b"hold_name", "initial", b"initial", "initial_slope", b"initial_slope", "inputs", b"inputs", "name", b"name", "outputs", b"outputs", "parameters", b"parameters", "rates", b"rates", "repeated_times", b"repeated_times", "role", b"role", "sigma", b"sigma", "start", b"start", "steady_state", b"steady_state", "time_label", b"time_label", "times", b"times", "totals", b"totals", "warmup", b"warmup", "weights", b"weights"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
     _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015

@@ -145,3 +145,29 @@ def test_a_filter_can_be_stopped_at_any_stage():
         assert stop.value.result.objective == "filter"
         assert stop.value.result.estimates["a"].value == pytest.approx(1, rel=0.2)
         assert stop.value.result.rmse["x"] < 0.1
+
+
+def test_a_fit_that_is_stopped_in_any_check_has_its_own_estimates_and_step():
+    times, random = np.linspace(1, 5, 60), np.random.default_rng(1)
+    runs = [{"x": random.normal(1.05 * np.exp(-times) + 0.02, 0.002)} for _ in range(2)]
+    data = (
+        ExperimentSpec(times, runs[0]),
+        ExperimentSpec(times, runs[1], role="validation", warmup=5),
+    )
+    model, parameters = Model(equations={"x": "-k*x"}), {"k": Range(0.1, 5)}
+    job = resolve(Specification(model, data, parameters, search=SearchOptions(seed=1)))
+    reports = []
+    whole = fit(job, Controls(on_progress=reports.append, progress_seconds=0))
+    late = [at for at, each in enumerate(reports) if each.estimates][:-1]
+    for at in late[:: len(late) // 12] + late[-2:]:
+        seen = []
+        controls = Controls(
+            on_progress=seen.append, progress_seconds=0, should_stop=lambda s=seen, n=at: len(s) > n
+        )
+        with pytest.raises(Stopped) as stop:
+            fit(job, controls)
+        best = stop.value.result
+        assert best.resolved.solver == whole.resolved.solver
+        assert {n: e.value for n, e in best.estimates.items()} == pytest.approx(
+            {n: whole.estimates[n].value for n in job.unknowns}
+        )

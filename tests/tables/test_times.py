@@ -169,3 +169,23 @@ def test_the_manuals_example_reads(tmp_path):
             "Read 2 of 3 rows of logger.csv: t = 'Date' and 'Time' in hours since 2020-03-01"
         )
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "label"),
+    [
+        ("Year", [1900, 1901, 1902], "years"),
+        ("days", [0, 1, 2], "days"),
+        ("Time (ms)", [0, 1, 2], "ms"),
+        ("date", ["2020-03-01", "2020-03-02", "2020-03-03"], "days since 2020-03-01"),
+        ("t", [0, 1, 2], None),
+    ],
+)
+def test_a_column_of_times_is_found_and_keeps_its_unit(header, times, label):
+    [record] = fracid.Job({"x": "-x"}, {header: times, "x": [4, 2, 1]})._spec.data
+    assert (np.diff(record.times).tolist(), record.time_label) == ([1, 1], label)
+
+
+def test_neither_of_two_periods_is_taken_for_the_time():
+    with pytest.raises(fracid.InputError, match="set time to one of"):
+        fracid.Job({"x": "-x"}, {"day": [1, 2, 3], "hour": [9, 12, 8], "x": [4, 2, 1]})

@@ -37,6 +37,7 @@ def found_job_file(tables: dict[str, Any], source: Path, target: Path, result: R
     others = {k: v for k, v in document.pop("model", {}).items() if k not in _WRITTEN_OUT}
     model = {"equations": dict(found.model.equations), **others}
     model |= {"outputs": dict(found.model.outputs)} if found.model.outputs else {}
+    model |= {"time_scale": found.model.time_scale} if found.model.time_scale else {}
     # A fit refuses an input that its equations do not use, and a slope at order 1.
     for record in records:
         _keep(record, "inputs", found.data[0].inputs)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fracid_identification.arrays import Flags, Floats
+from fracid_identification.job.time_scale import with_order
 from fracid_identification.models.evaluation import evaluate, jacobians
 from fracid_identification.models.expression import (
     TIME,
@@ -82,15 +83,15 @@ class Subject:
     def varying(self, names: Sequence[str], points: Floats) -> "Subject":
         """With these quantities as its unknowns, for values among the `points`."""
         dynamics = self.dynamics
-        orders, initial = dict(dynamics.orders), dict(dynamics.initial)
         for name in (name for name in names if name not in dynamics.constants):
             table, _, state = name.partition(".")
-            own = dict.fromkeys([state] if state else self.states, (name,))
-            (orders if table == "order" else initial).update(own)
+            for each in [state] if state else self.states:
+                if table == "order":
+                    dynamics = with_order(dynamics, each, (name,))
+                else:
+                    dynamics = replace(dynamics, initial={**dynamics.initial, each: (name,)})
         constants = {name: each for name, each in dynamics.constants.items() if name not in names}
-        dynamics = replace(
-            dynamics, orders=orders, initial=initial, constants=constants, unknowns=tuple(names)
-        )
+        dynamics = replace(dynamics, constants=constants, unknowns=tuple(names))
         varied = Subject(dynamics, self.start)
         longest = float(varied.lags(points).max(initial=0))
         return replace(varied, dynamics=replace(dynamics, longest_lag=longest))

@@ -15,6 +15,7 @@ from fracid_identification.discovery.library import make_libraries
 from fracid_identification.estimation.likelihood.likelihood import STRONG_EVIDENCE
 from fracid_identification.job.problem import Problem
 from fracid_identification.job.specification import DiscoverOptions
+from fracid_identification.models.evaluation import as_scope, evaluate
 
 Scope = Mapping[str, Floats]
 """All that a term may use, on even times and with the gaps bridged."""
@@ -53,13 +54,23 @@ class Frame:
         """By state."""
         return make_libraries(self.options, self.jobs, self.joined, strict=False)
 
+    @property
+    def _timescale(self) -> float:
+        """The record's, in the model's own time. An unknown scale counts at its geometric mean."""
+        model = self.problem.dynamics[0]
+        values = as_scope(model.constants)
+        for name, each in self.problem.unknowns.items():
+            values[name] = np.array([each.lower, each.upper])
+        ends = evaluate(model.time_scale or (1.0,), values)
+        return self.problem.timescale / math.sqrt(ends.min() * ends.max())
+
     @cached_property
     def units(self) -> Mapping[Key, float]:
         """The coefficient at which each term moves its state by its spread in a timescale."""
         units, sizes = {}, dict[object, float]()
         for state, library in self.libraries.items():
             spread = float(self.joined[state].std() or np.abs(self.joined[state]).max() or 1)
-            rate = spread / self.problem.timescale ** self.jobs.order_bounds(state)[1]
+            rate = spread / self._timescale ** self.jobs.order_bounds(state)[1]
             for term in library.candidates:
                 if term not in sizes:
                     sizes[term] = math.sqrt(np.nanmean(np.square(term.values(self.joined))))

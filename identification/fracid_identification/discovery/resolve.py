@@ -114,6 +114,9 @@ def _from_nothing(spec: Specification, options: DiscoverOptions, limits: Limits)
     if spec.model.outputs:
         reason = "with no equations a discovery measures the states alone; remove them"
         raise InputError("model.outputs", reason)
+    if spec.model.time_scale:
+        reason = "with no equations a discovery works in the record's own time; remove it"
+        raise InputError("model.time_scale", reason)
     for index, experiment in enumerate(spec.data):
         field = experiment_field(index)
         for key in ("doses", "totals", "parameters", "at_rest"):

@@ -44,14 +44,13 @@ def lyapunov_exponent(
     if objective.integrator.adaptive or all(map(part_of, objective.problem.system.states)):
         return None
     problem, fitted_step = objective.problem, objective.integrator.step
-    record, dynamics, template = problem.records[0], problem.dynamics[0], problem.system.template
-    dynamics = system_alone(dynamics)
+    record, dynamics = problem.records[0], system_alone(problem.dynamics[0])
     values = objective.space.values(point)[: objective.space.estimated]
     if dynamics.settles is not None:
         start = Settling(dynamics, record.samples, objective.integrator, objective.predictor.pool)
         dynamics, values = start.dynamics, start.completed(values)
     # A template's step resolves its usual dynamics, however densely the record was sampled.
-    usual = template.step if template else problem.integrator.step / _FINER_THAN_THE_SEARCH
+    usual = problem.system.usual_step or problem.integrator.step / _FINER_THAN_THE_SEARCH
     coarsest = max(fitted_step, min(usual, problem.timescale / STEPS_PER_TIMESCALE))
     for step in dict.fromkeys([coarsest, fitted_step]):
         steps = record.span / step

@@ -109,9 +109,13 @@ def _fit(run: Run) -> tuple[Result, tuple[Effect, ...]]:
     decided = list(run.decisions)
     stated = Estimated.of(run, estimate)
     _announce(run, stated.polished)
-    with run.schedule.until(math.inf):
-        examined = run.schedule.attempt("instrument", partial(examine, run, stated, decided))
-        return _with_checks(run, examined or Examined(stated))
+    try:
+        with run.schedule.until(math.inf):
+            examined = run.schedule.attempt("instrument", partial(examine, run, stated, decided))
+            return _with_checks(run, examined or Examined(stated))
+    except Stopped:
+        stated.resume(run)  # A check's own fit has another model, record or step.
+        raise
 
 
 def _announce(run: Run, polished: Polished) -> None:

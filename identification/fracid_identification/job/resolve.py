@@ -157,9 +157,8 @@ def _resolve(
     span, together = sum(spans), min(len(quantities.unknowns), limits.unknowns)
     lanes = max(spec.search.population, _STARTS * (together + 1))
     allowed = most_steps(memory, max(len(system.states), 1) * lanes, limits)
-    template = system.template if system.template and system.template.step else None
     if stated_step is None or not in_time:
-        step = max(scales.first_step(timed, timescale, template), span / allowed)
+        step = max(scales.first_step(timed, timescale, system.usual_step), span / allowed)
     else:
         step = check_step(stated_step, span, allowed, memory)
 

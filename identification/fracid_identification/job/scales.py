@@ -8,7 +8,6 @@ import numpy as np
 from fracid_identification.arrays import Flags, Floats
 from fracid_identification.job.problem import Record
 from fracid_identification.job.specification import Range
-from fracid_identification.models.catalogue import Template
 
 STEPS_PER_TIMESCALE = 8
 """Fifty a period, which is accurate enough to rank candidates."""
@@ -126,7 +125,7 @@ def _crossing_time(times: Floats, values: Floats) -> float:
     return math.inf
 
 
-def first_step(records: Sequence[Record], timescale: float, template: Template | None) -> float:
+def first_step(records: Sequence[Record], timescale: float, usual: float | None) -> float:
     """A step to search with. It divides the sampling interval, so even samples lie on the grid."""
     longest = max(records, key=lambda record: len(record.times))
     sampled = float(longest.times[-1] - longest.times[0]) or longest.span
@@ -134,8 +133,8 @@ def first_step(records: Sequence[Record], timescale: float, template: Template |
     most = _MOST_INTERVALS_PER_SAMPLE * len(longest.times)
     interval = sampled / max(1, min(round(sampled / longest.interval), most))
     step = min(interval, timescale / STEPS_PER_TIMESCALE, longest.span / _LEAST_STEPS)
-    if template:
-        step = min(step, max(_TEMPLATE_STEPS * template.step, step / _MOST_TEMPLATE_REFINEMENT))
+    if usual:
+        step = min(step, max(_TEMPLATE_STEPS * usual, step / _MOST_TEMPLATE_REFINEMENT))
     return interval / math.ceil(interval / step - _ROUNDED_RATIO)
 
 

@@ -134,6 +134,8 @@ class ExperimentSpec:
     """Whether it starts at a stable equilibrium; or the inputs and parameters that it had there."""
     frequency_unit: FrequencyUnit | None = None
     """Makes it a spectrum: `times` are frequencies, and the outputs parts, as Z.real and Z.imag."""
+    time_label: str | None = None
+    """What the times count, such as "days since 2020-03-01". It changes no estimate."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sized
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from fracid_identification.errors import InputError
@@ -25,6 +26,9 @@ from fracid_identification.models.expression import (
 )
 from fracid_identification.models.transfers import LAPLACE, as_transfer
 
+TIME_SCALE = "model.time_scale"
+_ALIKE, _SHORT = 0.75, 3
+"""The similarity at which a name may be a slip for another, if it is longer than that."""
 _FOR_A_CIRCUIT = Limits(expression_length=10**6)
 """Its own size has been checked, and its impedance takes far more characters."""
 
@@ -44,6 +48,8 @@ class Model:
     """An equivalent circuit, whose impedance is the response Z."""
     transfer: Mapping[str, str] = field(default_factory=dict)
     """Frequency responses, as complex expressions of s."""
+    time_scale: str | None = None
+    """How long one unit of the model's time lasts in the record's: an expression of parameters."""
 
 
 class Delay(NamedTuple):
@@ -71,6 +77,20 @@ class System:
     transfers: Mapping[str, Expression] = field(default_factory=dict)
     """The declared responses. In them a state, an output or the input stands for its amplitude."""
     circuit: circuits.Part | None = None
+    time_scale: Expression = ()
+
+    @property
+    def usual_step(self) -> float | None:
+        """Its template's, which presumes the template's own unit of time."""
+        return (self.template.step or None) if self.template and not self.time_scale else None
+
+    def state_like(self, name: str) -> str | None:
+        """The state that a parameter's name may be a slip for."""
+        states = {state.casefold(): state for state in self.states}
+        folded = name.casefold()
+        # Short names such as x1 and x2, or k and ka, are alike by design.
+        near = get_close_matches(folded, states, 1, _ALIKE if len(name) > _SHORT else 1)
+        return states[near[0]] if near and name not in self.states else None
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -103,6 +123,7 @@ class System:
         uses = [(f"model.equations.{name}", each) for name, each in self.equations.items()]
         uses += [(f"model.outputs.{name}", each) for name, each in self.outputs.items()]
         uses += [(delay.field, (delay.source, *delay.lag)) for delay in self.delays.values()]
+        uses.append((TIME_SCALE, self.time_scale))
         found = dict.fromkeys(
             circuits.parameters(self.circuit) if self.circuit else (), circuits.FIELD
         )
@@ -166,7 +187,11 @@ def parse_system(
         place = f"model.transfer.{name}"
         written = with_definitions(expression, meanings, place, limits)
         transfers[name] = as_transfer(written, place, {*equations, *outputs})
-    return System(equations, outputs, template, delays, words, meanings, transfers, circuit)
+    scale: Expression = ()
+    if model.time_scale:
+        scale = parse(model.time_scale, TIME_SCALE, limits, words)
+        scale = with_definitions(scale, meanings, TIME_SCALE, limits)
+    return System(equations, outputs, template, delays, words, meanings, transfers, circuit, scale)
 
 
 def as_written(model: Model) -> Model:

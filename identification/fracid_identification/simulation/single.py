@@ -109,7 +109,7 @@ def simulate(
     columns = 1 + len(system.states) + len(outputs)
     at_most(count * columns, limits.simulate_values, field, "values", "ask for fewer times")
     # A template's own step draws its solution. Of any other model nothing is known beforehand.
-    every_step = times is None and spec.solver.step is None and not system.template
+    every_step = times is None and spec.solver.step is None and not system.usual_step
     if times is None:
         times = step_times(start, end, step)
 
@@ -186,7 +186,7 @@ def _unconverged(
 
 def longest_step(system: System, span: float) -> float:
     """That of a simulation which states none."""
-    return min(system.template.step if system.template else math.inf, span / _INTERVALS)
+    return min(system.usual_step or math.inf, span / _INTERVALS)
 
 
 def extent_of(

@@ -59,6 +59,8 @@ class Dynamics:
     """For a spectrum: the responses, which may use the amplitudes of the `outputs`."""
     order_factors: Mapping[str, Expression] = field(default_factory=dict)
     """For a spectrum, by state: a response that multiplies its power of s."""
+    time_scale: Expression = ()
+    """If set, each equation has been divided by it, to the power of its state's order."""
 
     @property
     def terms(self) -> set[Term]:

@@ -27,6 +27,7 @@ from fracid_identification.job.specification import (
     Specification,
     own_name,
 )
+from fracid_identification.job.time_scale import in_record_time
 from fracid_identification.job.unknowns import Role, Unknown
 from fracid_identification.limits import Limits
 from fracid_identification.models.catalogue import TemplateValue
@@ -40,7 +41,7 @@ from fracid_identification.models.expression import (
     parse,
     substitute,
 )
-from fracid_identification.models.system import Delay, System
+from fracid_identification.models.system import TIME_SCALE, Delay, System
 from fracid_identification.models.transfers import plain_exponents, response_of, responses_in
 from fracid_identification.solver.integrator import Samples
 from fracid_identification.solver.program import Dynamics
@@ -100,6 +101,7 @@ class Quantities:
             if (name,) in orders:
                 self.unknowns[name] = replace(unknown, role="order")
         self._longest_lag = max(map(self._check_delay, system.delays.values()), default=0.0)
+        self._longest_lag *= self._longest_time_scale()
         self.initial: list[dict[str, Quantity]] = []
         self.initial_slope: list[dict[str, Quantity]] = []
         self._starts = [self._resolve_start(index) for index in range(len(self._experiments))]
@@ -129,7 +131,8 @@ class Quantities:
             if experiment.frequency_unit:
                 models.append(self.response(index, responses_in(experiment.outputs)))
                 continue
-            model = with_infusions(replace(shared, initial=at, initial_slope=slope), infused)
+            model = replace(shared, initial=at, initial_slope=slope)
+            model = with_infusions(in_record_time(model, self._system.time_scale), infused)
             model = through_instruments(model, self._spec, samples[index], step)
             if settles(experiment):
                 field = experiment_field(index)
@@ -152,6 +155,10 @@ class Quantities:
                 inputs=self._inputs,
                 delays=system.delays,
             )
+        if system.time_scale and system.transfers.keys() & set(names):
+            reason = "a circuit or a transfer function has the spectrum's own units; remove it"
+            raise InputError(TIME_SCALE, reason)
+        model = in_record_time(model, system.time_scale)
         for name in set(self._inputs).intersection(set().union(*transfers.values())) - {
             *model.inputs
         }:
@@ -187,10 +194,12 @@ class Quantities:
         for name, user in users.items():
             if not all(name in experiment.parameters for experiment in self._experiments):
                 if name not in stated and name not in usual:
-                    raise InputError(
-                        f"parameters.{name}",
-                        f"{user} uses it, so give it a value or bounds (or supply it as an input)",
+                    reason = (
+                        f"{user} uses it, so give it a value or bounds (or supply it as an input)"
                     )
+                    if state := self._system.state_like(name):
+                        reason += f"; or did you mean the state {quote(state)}?"
+                    raise InputError(f"parameters.{name}", reason)
                 parameters[name] = (
                     stated[name] if name in stated else self._from_template(usual[name], scale)
                 )
@@ -268,6 +277,17 @@ class Quantities:
                 "negative, by its value or its bounds",
             )
         return float(lags.max()) if source in self._system.states else 0.0
+
+    def _longest_time_scale(self) -> float:
+        if not (scale := self._system.time_scale):
+            return 1.0
+        known = self.parameters.keys() | self.own[0].keys()
+        if not set(names_in(scale)) <= known or any(calls(scale, ["delay"])):
+            raise InputError(TIME_SCALE, "it varies in time; use parameters only")
+        scales = self._probe(scale)
+        if len(outside := scales[~((scales > 0) & (scales <= LARGEST))]):
+            raise InputError(TIME_SCALE, f"it can be {outside[0]:g}; keep it above 0")
+        return float(scales.max())
 
     def _highest_order(self, state: str) -> float:
         orders = np.round(self._probe(self._orders[state]), _DECIMALS)
@@ -383,7 +403,7 @@ class Quantities:
             return (finite(quantity, field),)
         if not self._measured_start:
             raise InputError(field, "a simulation needs a number here, not bounds")
-        _check_range(quantity, field)
+        check_range(quantity, field)
         check_prior(quantity, field)
         if quantity.per_experiment and experiment is None:
             reason = "only a parameter can be so; make the order a parameter's name"
@@ -405,10 +425,10 @@ def _with_own(shared: Dynamics, own: Mapping[str, Expression]) -> Dynamics:
     delays = {
         n: delay._replace(lag=substitute(delay.lag, own)) for n, delay in shared.delays.items()
     }
-    return replace(shared, delays=delays, **tables)
+    return replace(shared, delays=delays, time_scale=substitute(shared.time_scale, own), **tables)
 
 
-def _check_range(bounds: Range, field: str) -> None:
+def check_range(bounds: Range, field: str) -> None:
     lower, upper = finite(bounds.lower, field), finite(bounds.upper, field)
     if upper - lower <= max(_NARROWEST * max(abs(lower), abs(upper)), 1 / LARGEST):
         raise InputError(

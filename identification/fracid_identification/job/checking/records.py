@@ -93,6 +93,7 @@ def make_record(
         return make_spectrum(experiment, field, outputs, inputs)
     options = spec.fit
     label(experiment.name, f"{field}.name")
+    label(experiment.time_label or "", f"{field}.time_label")
     times = sample_times(experiment, field)
     start = _start_time(experiment, times, field)
     if times[-1] == start:
