@@ -1,20 +1,19 @@
 """Jobs as workers see them. Only a job's latest attempt can write, and only until it ends."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import sqlalchemy as sa
 
-from fracid_storage import tables
-from fracid_storage.bulky import CHECKPOINT, RESULT, SPECIFICATION
+from fracid_storage.bulky import CHECKPOINT, SPECIFICATION
 from fracid_storage.columns import Now, in_ascii
 from fracid_storage.database import Database
 from fracid_storage.errors import EncodingError, SupersededError
 from fracid_storage.jobs import IS_UNFINISHED, end_jobs, ending
 from fracid_storage.parts import PartStore
-from fracid_storage.records import KEPT, Attempt, Outcome, State, StoredResult
+from fracid_storage.records import KEPT, Attempt, Outcome, State
+from fracid_storage.results import insert_result
 from fracid_storage.tables import checkpoints, jobs
 
 # Built once: building a statement costs more than running it, and these run for every job.
@@ -123,6 +122,16 @@ class AttemptStore:
                 connection.execute(drop)
                 CHECKPOINT.insert(connection, attempt.job_id, checkpoint, seconds=seconds)
 
+    def amend_checkpoint(self, attempt: Attempt, amend: Callable[[bytes], bytes]) -> None:
+        """Replace it by what `amend` makes of it, or of no bytes. Its running time stays."""
+        own = checkpoints.c.job_id == attempt.job_id
+        with self._database.write() as connection:
+            if connection.execute(_CHANGE, _key(attempt)).rowcount:
+                seconds = connection.scalar(sa.select(checkpoints.c.seconds).where(own)) or 0.0
+                amended = amend(CHECKPOINT.read(connection, attempt.job_id) or b"")
+                connection.execute(checkpoints.delete().where(own))
+                CHECKPOINT.insert(connection, attempt.job_id, amended, seconds=seconds)
+
     def hand_back(self, attempt: Attempt) -> None:
         """Return the job to the waiting ones, without counting a crash against it."""
         with self._database.statement() as connection:
@@ -144,7 +153,7 @@ class AttemptStore:
         with self._database.write() as connection:
             if end_jobs(connection, _END, **key, state=outcome.state, error=outcome.error, **last):
                 if outcome.result is not None:
-                    _insert_result(connection, attempt.job_id, outcome.result)
+                    insert_result(connection, attempt.job_id, outcome.result)
                 return True
             # An earlier call may have been committed although its reply was lost.
             stored = connection.scalar(sa.select(jobs.c.state).where(_LATEST), key)
@@ -160,28 +169,3 @@ def _in_ascii(outcome: Outcome) -> Outcome:
         estimates = [replace(row, name=in_ascii(row.name)) for row in result.estimates]
         result = replace(result, estimates=estimates)
     return replace(outcome, result=result, error=in_ascii(outcome.error))
-
-
-def _insert_result(connection: sa.Connection, job_id: str, result: StoredResult) -> None:
-    def insert(table: sa.Table, rows: list[dict[str, Any]]) -> None:
-        if rows:
-            connection.execute(table.insert(), [{"job_id": job_id, **_finite(r)} for r in rows])
-
-    summary = {
-        "objective": result.objective,
-        "evaluations": result.evaluations,
-        "sum_of_squares": result.sum_of_squares,
-        "summary": result.summary,
-    }
-    insert(tables.results, [summary])
-    RESULT.insert(connection, job_id, result.full)
-    insert(tables.estimates, [vars(row) for row in result.estimates])
-    insert(tables.history, [{"position": i, **vars(row)} for i, row in enumerate(result.history)])
-
-
-def _finite(row: dict[str, Any]) -> dict[str, Any]:
-    # The two databases disagree on how NaN and infinity are kept and ranked.
-    return {
-        name: None if isinstance(value, float) and not math.isfinite(value) else value
-        for name, value in row.items()
-    }

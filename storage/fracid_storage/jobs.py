@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 from uuid import uuid4
 
 import sqlalchemy as sa
 
-from fracid_storage.bulky import RESULT, SPECIFICATION, Bulky
+from fracid_storage.bulky import CHECKPOINT, RESULT, SPECIFICATION, Bulky
 from fracid_storage.columns import Now
 from fracid_storage.database import Database
-from fracid_storage.errors import QueueFullError
-from fracid_storage.records import UNFINISHED, JobRecord, State, Submission
+from fracid_storage.errors import DiskFullError, EncodingError, QueueFullError
+from fracid_storage.records import UNFINISHED, JobRecord, State, StoredResult, Submission
+from fracid_storage.results import insert_result
 from fracid_storage.space import shrink, using_reserve
 from fracid_storage.tables import checkpoints, full_results, job_data, jobs, results
+
+ResultIn = Callable[[bytes], StoredResult | None]
+"""Finds a result in a checkpoint."""
 
 IS_UNFINISHED = sa.or_(*(jobs.c.state == state for state in UNFINISHED))
 _LISTED = sa.select(
@@ -122,15 +127,28 @@ class JobStore:
         with self._database.read() as connection:
             return {state: _count(connection, state) for state in UNFINISHED}
 
-    def cancel(self, owner: str, job_id: str) -> JobRecord | None:
-        """End a queued job, ask a running one to stop, and leave a finished one alone."""
+    def cancel(
+        self, owner: str, job_id: str, result_in: ResultIn | None = None
+    ) -> JobRecord | None:
+        """End a queued job, ask a running one to stop, and leave a finished one alone.
+
+        A queued one gets any result that is in its checkpoint, if the database can hold that.
+        """
+        if result_in:
+            with suppress(DiskFullError, EncodingError):
+                return self._cancel(owner, job_id, result_in)
+        return self._cancel(owner, job_id, lambda _: None)
+
+    def _cancel(self, owner: str, job_id: str, result_in: ResultIn) -> JobRecord | None:
         job = _owned(owner, job_id)
         with using_reserve(self._database.engine), self._database.write() as connection:
             # The flag comes first: it locks the row, so the job cannot start or stop between.
-            flag = jobs.update().where(job, IS_UNFINISHED)
-            connection.execute(flag.values(cancel_requested=True))
-            end = ending(job & (jobs.c.state == State.QUEUED))
-            end_jobs(connection, end, state=State.CANCELLED)
+            flag = jobs.update().where(job, IS_UNFINISHED).values(cancel_requested=True)
+            if connection.scalar(flag.returning(jobs.c.state)) == State.QUEUED:
+                result = result_in(CHECKPOINT.read(connection, job_id) or b"")
+                end_jobs(connection, ending(job), state=State.CANCELLED)
+                if result:
+                    insert_result(connection, job_id, result)
             return _find(connection, owner, job_id, full=False)
 
     def abandon(self, queue: str, state: State, error: str = "") -> None:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 
 import sqlalchemy as sa
 
-from fracid_storage.bulky import RESULT
+from fracid_storage.bulky import CHECKPOINT, RESULT
 from fracid_storage.columns import in_ascii
 from fracid_storage.database import Database
 from fracid_storage.errors import EncodingError, SupersededError
-from fracid_storage.jobs import IS_UNFINISHED, JobStore, owner_of_parts
+from fracid_storage.jobs import IS_UNFINISHED, JobStore, ResultIn, owner_of_parts
 from fracid_storage.records import KEPT, Part, Submission
 from fracid_storage.tables import jobs
 
@@ -72,5 +72,9 @@ class PartStore:
         with self._database.write() as connection:
             return connection.execute(update).rowcount > 0
 
-    def cancel(self, part_id: str) -> None:
-        self._jobs.cancel(self._owner, part_id)
+    def checkpoint(self, part_id: str) -> bytes:
+        with self._database.read() as connection:
+            return CHECKPOINT.read(connection, part_id) or b""
+
+    def cancel(self, part_id: str, result_in: ResultIn | None = None) -> None:
+        self._jobs.cancel(self._owner, part_id, result_in)

@@ -14,6 +14,7 @@ from fracid_identification.job.checking.checks import at_most
 from fracid_service.api import conversion
 from fracid_service.api.sizes import check_sizes, jobs_within
 from fracid_service.errors import UnfinishedJobError, UnknownJobError
+from fracid_service.jobs import handover
 from fracid_service.jobs.queue import JobQueue
 from fracid_service.jobs.running import resolve_job
 from fracid_service.settings import Settings
@@ -103,7 +104,7 @@ class JobService:
         return self._store.count_unfinished()
 
     def cancel(self, owner: str, job_id: str) -> JobRecord:
-        job = _existing(job_id, self._store.cancel(owner, job_id))
+        job = _existing(job_id, self._store.cancel(owner, job_id, handover.result_in))
         log.info("asked to stop", extra={"job": job_id, "owner": owner})
         self._on_change(job_id)
         return job

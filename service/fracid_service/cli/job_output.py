@@ -69,11 +69,12 @@ def _heading(status: JobStatus) -> str:
 
 def _body(status: JobStatus) -> str:
     from fracid.display.progress import describe_progress, first_estimates_table
-    from fracid.display.summary import so_far, summarise
+    from fracid.display.standing import so_far
+    from fracid.display.summary import summarise
 
     if status.result is not None:
         stopped = "" if status.state == "SUCCEEDED" else f"{so_far(status.result)}:\n\n"
-        return stopped + summarise(status.result, page_width())
+        return stopped + summarise(status.result, bool(stopped), page_width())
     if status.progress is None or status.finished:
         return ""
     stage = f"{printable(status.progress.stage)}: {describe_progress(status.progress)}"

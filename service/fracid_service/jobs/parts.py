@@ -19,6 +19,7 @@ from fracid_identification.job.specification import Specification
 from fracid_identification.results.controls import Controls
 from fracid_identification.results.parts import Fitted, report_among
 from fracid_identification.results.result import Progress
+from fracid_service.jobs import handover
 from fracid_service.jobs.queue import JobQueue, Unfinished
 from fracid_storage.errors import StorageError, SupersededError
 from fracid_storage.parts import PartStore
@@ -128,13 +129,15 @@ class Parts:
 
     def _cancel(self, ids: Sequence[str]) -> None:
         for part in self._unfinished(ids):
-            self._slot.persist(partial(self._store.cancel, part.id))
+            self._slot.persist(partial(self._store.cancel, part.id, handover.result_in))
         deadline = time.monotonic() + _CANCEL_SECONDS
         while self._unfinished(ids) and time.monotonic() < deadline:
             time.sleep(_POLL_SECONDS)
 
     def _fitted(self, part: Part, stopping: bool) -> Fitted:
         stored = self._slot.persist(lambda: self._store.result(part.id))
+        if not part.finished:
+            stored = handover.split(self._slot.persist(lambda: self._store.checkpoint(part.id)))[0]
         result = None
         if stored is not None:
             result = messages.result_from_message(wire.merge(result_pb2.Result(), stored))

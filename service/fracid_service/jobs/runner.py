@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from fracid_identification.results.controls import Controls
 from fracid_identification.results.result import Progress
+from fracid_service.jobs import handover
 from fracid_service.jobs.parts import Parts
 from fracid_service.jobs.persistence import RETRY_SECONDS, Persistence
 from fracid_service.jobs.queue import JobQueue, Unfinished
@@ -123,9 +124,14 @@ class Runner:
             elif not self._queue.private:
                 with suppress(StorageError):
                     relay.exchange()
+                    if outcome.result:
+                        amend = partial(handover.with_result, outcome.result)
+                        self._store.amend_checkpoint(attempt, amend)
                 self._persist(lambda: self._store.hand_back(attempt), attempt.job_id)
                 log.info("handed back", extra=job)
                 raise Unfinished
+        if outcome.state is State.CANCELLED and outcome.result is None:
+            outcome = replace(outcome, result=handover.result_in(attempt.checkpoint or b""))
         if (state := self._finish(attempt, outcome, relay.progress)) is None:
             log.warning("taken over, so this attempt is dropped", extra=job)
             raise Unfinished
@@ -167,7 +173,7 @@ class Runner:
             on_progress=on_progress,
             on_checkpoint=on_checkpoint,
             checkpoint_seconds=settings.checkpoint_seconds,
-            checkpoint=attempt.checkpoint,
+            checkpoint=handover.split(attempt.checkpoint or b"")[1],
         )
         try:
             return run_stored(load, settings.limits, controls, parts.fit_all)

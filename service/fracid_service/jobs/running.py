@@ -38,7 +38,10 @@ def run_stored(
             controls.on_progress(progress)
 
     def ended(state: State, result: Result) -> Outcome:
-        report(replace(latest, estimates={}, seconds_left=None, stage_seconds=result.stage_seconds))
+        last = replace(latest, estimates={}, seconds_left=None, stage_seconds=result.stage_seconds)
+        if state is State.CANCELLED:  # It may wait in the queue, and show this meanwhile.
+            last = replace(last, best_values={n: e.value for n, e in result.estimates.items()})
+        report(last)
         return Outcome(state, as_stored(result))
 
     try:

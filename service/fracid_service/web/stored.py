@@ -25,9 +25,4 @@ def specifications_of(jobs: JobService, owner: str, job_id: str) -> dict[str, Sp
     """What can be saved or run again, by label."""
     message = job_message(jobs.get(owner, job_id, full=True))
     spec = specification_from_message(message.spec)
-
-    def fit() -> Specification | None:
-        result = status_from_message(message).result
-        return result._job_with_samples() if result else None
-
-    return kind_of(spec).repeatable(spec, fit)
+    return kind_of(spec).repeatable(spec, lambda: status_from_message(message).result)

@@ -7,6 +7,7 @@ import pytest
 
 import fracid
 from fracid.v1 import service_pb2 as api
+from fracid.v1.specification_pb2 import JobSpec
 from tests.servers import PATIENCE_SECONDS, free_address, wait_for
 from tests.service.calls import connected, decay, endless
 from tests.service.cluster import lengthy
@@ -39,6 +40,23 @@ def test_a_restarted_server_resumes_its_jobs_and_its_clients_their_watch(cluster
     cluster.assert_undisturbed(waiting, decay(seed=2))
     assert cluster.resumed_at(running)[-1] >= round(kept, 3) > 0
     assert "Traceback" not in cluster.log()
+
+
+@pytest.mark.parametrize("kind", ["fit", "selection"])
+def test_a_job_that_is_cancelled_while_it_waits_to_resume_keeps_its_best_point(cluster, kind):
+    server = cluster.start("serve", "--workers", "1").listening()
+    with connected(server.address) as calls:
+        job = calls.submit(endless() if kind == "fit" else JobSpec(candidates=[endless(), decay()]))
+        calls.searching(job)
+    server.process.terminate()
+    server.process.wait()
+    with fracid.Client(cluster.start("serve", "--workers", "0").listening().address) as client:
+        waiting = client.get(job.id)
+        assert (waiting.state, waiting.result) == ("QUEUED", None)
+        assert client.cancel(job.id).state == "CANCELLED"
+        result = client.get(job.id, full=True).result
+    assert result.values == waiting.progress.best_values == {"k": pytest.approx(0.7, rel=0.3)}
+    assert len(result.predict().times) == 41
 
 
 def test_processes_start_at_once_and_a_killed_workers_job_moves_to_another(postgres_cluster):
