@@ -1,4 +1,4 @@
-"""A table and a figure, as the terminal, the report and an export each take them."""
+"""A warning, a table and a figure, as the terminal, the report and an export each take them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,15 @@ Size = tuple[int, int]
 """In CSS pixels."""
 Numbers = Iterable[tuple[str, Collection[Any]]]
 """Columns after their headings; they need not be of one length."""
+
+
+class Advice(NamedTuple):
+    """What a warning means to a reader."""
+
+    title: str
+    next_step: str
+    grave: bool = False
+    """Whether the result is of no use."""
 
 
 class Table(NamedTuple):

@@ -12,7 +12,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
-    from fracid.exhibits import Picture, Table
+    from fracid.exhibits import Advice, Picture, Table
     from fracid.finished_fit import FinishedFit, State
     from fracid.v1.specification_pb2 import JobSpec
     from fracid_identification.job.specification import Specification
@@ -77,8 +77,8 @@ class JobKind(ABC):
     """The field of `Specification` that makes a job one of this kind."""
     result_keys: tuple[str, ...] = ()
     """The fields of `Result` that only this kind fills."""
-    warning_titles: Mapping[str, str] = MappingProxyType({})
-    """For the report, by the codes of its own warnings."""
+    advice: Mapping[str, Advice] = MappingProxyType({})
+    """By the codes of its own warnings, the more pressing first."""
 
     def claims(self, spec: Specification) -> bool:
         return not self.section or bool(getattr(spec, self.section))
@@ -141,17 +141,21 @@ class JobKind(ABC):
         return found, submitted
 
     def repeatable(
-        self, spec: Specification, fit: Callable[[], Specification | None]
+        self, spec: Specification, result: Callable[[], FinishedFit | None]
     ) -> dict[str, Specification]:
-        """What can be saved or run again, by label. `fit` gives that behind its result, if any."""
+        """What can be saved or run again, by label. `result` fetches its own, if it has one."""
         return {"job": spec}
 
     def text_blocks(self, result: Result, width: int) -> list[str]:
-        """Its part of a result, which is printed above the estimates."""
+        """Its answer, which is printed above the estimates."""
+        return []
+
+    def text_details(self, result: Result, width: int) -> list[str]:
+        """The rest of its part, which follows the warnings."""
         return []
 
     def markup(self, result: Result) -> Markup | None:
-        """The same for the report and for a notebook."""
+        """Both for the report and for a notebook. The template is told whether it is `leading`."""
         return None
 
     def tables(self, result: Result) -> list[Table]:

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fracid.display.plain_data import result_figures
-from fracid.display.summary import so_far, summarise
+from fracid.display.standing import so_far
+from fracid.display.summary import summarise
 from fracid.finished_fit import FinishedFit, Prediction
 from fracid.writing import replacing
 
@@ -100,7 +101,7 @@ class Result(FinishedFit):
         return to_latex(self)
 
     def export(self, folder: str | PathLike[str]) -> list[Path]:
-        """Write the LaTeX, each figure as SVG and PDF, and each figure's numbers as CSV.
+        """Write the LaTeX, each figure as SVG and PDF, and the estimates and figures as CSV.
 
         Returns:
             The files. Only those of an earlier export are ever replaced.
@@ -121,8 +122,9 @@ class Result(FinishedFit):
             write_columns(file, list(samples), list(samples.values()), ["%r"] * len(samples))
 
     def __repr__(self) -> str:
-        stopped = f"Stopped early: this is {so_far(self).lower()}.\n\n"
-        return (stopped if self.state != "SUCCEEDED" else "") + summarise(self)
+        if self.state == "SUCCEEDED":
+            return summarise(self, stopped=False)
+        return f"{so_far(self)}:\n\n{summarise(self, stopped=True)}"
 
     def _repr_html_(self) -> str:
         from fracid.report.markup import render

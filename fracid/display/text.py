@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Collection, Sequence
+from unicodedata import east_asian_width
 
 from fracid.exhibits import Table
 
@@ -53,11 +54,11 @@ def columns(
 ) -> str:
     """Align rows of cells. Given a width, the last column wraps to stay within it."""
     cells = [[printable(cell) for cell in row] for row in rows]
-    sizes = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    sizes = [max(map(_breadth, column)) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:
         *front, last = (
-            cell.rjust(size) if at in right else cell.ljust(size)
+            _padded(cell, size, at in right)
             for at, (cell, size) in enumerate(zip(row, sizes, strict=True))
         )
         margin = "".join(cell + _GAP for cell in front)
@@ -65,11 +66,21 @@ def columns(
     return "\n".join(line.rstrip() for line in lines)
 
 
+def _breadth(text: str) -> int:
+    """A Chinese or Japanese character takes two places in a terminal."""
+    return len(text) + (0 if text.isascii() else sum(east_asian_width(c) in "WF" for c in text))
+
+
+def _padded(cell: str, size: int, on_the_left: bool) -> str:
+    padding = " " * (size - _breadth(cell))
+    return padding + cell if on_the_left else cell + padding
+
+
 def tabulated(table: Table, width: int | None = None) -> str:
     return columns([table.headings, *table.rows], right=table.figures, width=width)
 
 
 def _hang(margin: str, text: str, width: int) -> str:
-    room = max(width - len(margin), _NARROWEST_WRAP)
+    room = max(width - _breadth(margin), _NARROWEST_WRAP)
     pieces = textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)
-    return margin + ("\n" + " " * len(margin)).join(pieces)
+    return margin + ("\n" + " " * _breadth(margin)).join(pieces)

@@ -11,6 +11,7 @@ from typing import Any
 
 from matplotlib.lines import Line2D
 
+from fracid.display.experiments import estimates_as_csv
 from fracid.display.text import printable
 from fracid.exhibits import Picture
 from fracid.export import latex
@@ -37,6 +38,8 @@ def export(result: FinishedFit, folder: Path) -> list[Path]:
         files = _Files(Path(name))
         files.add_text("equations.tex", latex.equations(result), "The model")
         files.add_text("tables.tex", latex.tables(result), "The estimates and the other tables")
+        if result.estimates:
+            files.add_text("estimates.csv", estimates_as_csv(result), "The estimates")
         for picture in kind_that_found(result).pictures(result):
             files.add_picture(picture)
         gallery = make_gallery(result, files.add_picture)

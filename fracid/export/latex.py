@@ -1,9 +1,12 @@
 """A result's equations and tables in LaTeX, which needs the amsmath package and no other."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from fracid.display.summary import other_estimates, so_far
+from fracid.display.estimates import other_estimates
+from fracid.display.experiments import labels_of, owners_of
+from fracid.display.standing import so_far
 from fracid.display.text import ABSENT, ORDER_DIGITS, figure, to_the_error
+from fracid.display.units import time_remark
 from fracid.display.verdict import order_verdict
 from fracid.exhibits import Table
 from fracid.export import mathematics as tex
@@ -53,10 +56,11 @@ def tables(result: FinishedFit) -> str:
     """The warnings go with the estimates, so that no table is copied without them."""
     found: list[str] = []
     if result.estimates:
-        caption = ["Estimates, with their standard errors and 95% intervals.", *_doubts(result)]
-        found += _estimates(" ".join(caption), result.estimates.items())
+        caption = ["Estimates, with their standard errors and 95% intervals.", time_remark(result)]
+        text = " ".join(filter(None, [*caption, *_doubts(result)]))
+        found += _estimates(result, text, result.estimates)
     for title, estimates in other_estimates(result):
-        found += _estimates(f"{title}.", estimates.items())
+        found += _estimates(result, f"{title}.", estimates)
     given = [[tex.quantity(name), _given(each)] for name, each in known_quantities(result).items()]
     found += _tabulated("The values that were given.", ["quantity", "value"], given, "lr")
     doubts = [] if result.estimates else list(_doubts(result))
@@ -74,12 +78,17 @@ def _doubts(result: FinishedFit) -> Iterator[str]:
         yield f"Warnings: {', '.join(dict.fromkeys(each.code for each in result.warnings))}."
 
 
-def _estimates(caption: str, estimates: Iterable[tuple[str, Estimate]]) -> Iterator[str]:
-    rows = []
-    for name, each in estimates:
+def _estimates(
+    result: FinishedFit, caption: str, estimates: Mapping[str, Estimate]
+) -> Iterator[str]:
+    rows, labels, owners = [], labels_of(result), owners_of(result, estimates)
+    for name, each in estimates.items():
+        shown = tex.quantity(name)
+        if owner := owners.get(name):
+            shown = f"{tex.quantity(owner.quantity)} ({tex.text(labels[owner.experiment])})"
         value, *ends, error = to_the_error(each.std_error, each.value, *each.interval or ())
         interval = "not identifiable" if each.identifiable is False else " to ".join(ends) or ABSENT
-        rows.append([tex.quantity(name), *map(tex.cell, (value, error, interval))])
+        rows.append([shown, *map(tex.cell, (value, error, interval))])
     return _tabulated(caption, ["quantity", "value", "std error", "95% interval"], rows, "lrrl")
 
 

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from fracid.exhibits import Numbers, Picture, Size
 from fracid.finished_fit import FinishedFit
 from fracid.report import panels
+from fracid.report.by_experiment import plots_by_experiment
 from fracid.report.corner import corner_plots
 from fracid.report.instrument import (
     draw_difference,
@@ -51,6 +52,7 @@ class Gallery:
     corner: list[Taken] = field(default_factory=list)
     circuit: list[Taken] = field(default_factory=list)
     sweeps: list[Taken] = field(default_factory=list)
+    by_experiment: list[Taken] = field(default_factory=list)
     sweeps_left_out: int = 0
     tracks_left_out: int = 0
     states_left_out: int = 0
@@ -63,7 +65,9 @@ class Gallery:
     def length(self) -> int:
         groups = (self.fits, self.residuals, self.forecasts, self.portraits, self.convergence)
         others = (self.states, self.corner, self.spectra, self.instrument, self.sweeps)
-        return sum(picture.length for group in (*groups, *others) for picture in group)
+        return sum(
+            picture.length for group in (*groups, *others, self.by_experiment) for picture in group
+        )
 
 
 def make_gallery(result: FinishedFit, save: Callable[[Picture], None] | None = None) -> Gallery:
@@ -86,6 +90,7 @@ class _Hanging:
             gallery.states_left_out -= 1
             if gallery.length > _MOST_STATE_BYTES:
                 break
+        gallery.by_experiment = [self._take(each) for each in plots_by_experiment(result)]
         gallery.corner = [self._take(each) for each in corner_plots(result)]
         if history := result.history:
             draw = partial(panels.draw_convergence, history=history)
@@ -148,7 +153,8 @@ class _Hanging:
             draw = partial(draw_readings, name=name, readings=readings, span=span or whole)
             description = f"{name}, before and after the instrument"
             numbers = _columns(
-                **{k: v.between(*span or whole) for k, v in readings._asdict().items()}
+                recorded=readings.recorded.between(*span or whole),
+                corrected=readings.corrected.between(*span or whole),
             )
             gallery.instrument.append(own("instrument", draw, description, numbers))
             draw = partial(draw_difference, name=name, readings=readings)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from fracid.finished_fit import FinishedFit
 from fracid.report import panels
-from fracid.report.series import Series
+from fracid.report.series import Series, TimeAxis
 from fracid_identification.job.instrument.lines import Periodogram
 
 _BANDS, _FEWEST_SAMPLES, _LEAST_WIDTH = 250, 100, 16
@@ -17,6 +17,7 @@ _BANDS, _FEWEST_SAMPLES, _LEAST_WIDTH = 250, 100, 16
 class Readings(NamedTuple):
     recorded: Series
     corrected: Series
+    across: TimeAxis
 
     @property
     def added(self) -> Series:
@@ -30,18 +31,19 @@ def readings_of(result: FinishedFit, experiment: int, output: str) -> Readings |
     return Readings(
         Series(record.times, record.outputs[output]),
         Series(corrected.times, corrected.outputs[output]),
+        TimeAxis.of(record),
     )
 
 
 def draw_readings(axes: Axes, name: str, readings: Readings, span: tuple[float, float]) -> None:
-    panels.style_axes(axes, "t", name)
+    panels.style_in_time(axes, readings.across, name)
     panels.dots(axes, readings.recorded.between(*span), panels.MEASURED, "as recorded")
     panels.line(axes, readings.corrected.between(*span), panels.FIT, "without the instrument", True)
     panels.add_legend(axes)
 
 
 def draw_difference(axes: Axes, name: str, readings: Readings) -> None:
-    panels.style_axes(axes, "t", f"added to {name}")
+    panels.style_in_time(axes, readings.across, f"added to {name}")
     panels.line(axes, readings.added, panels.MEASURED, "added", True)
 
 

@@ -6,63 +6,41 @@ from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-from fracid.display.summary import (
-    ESTIMATE_HEADINGS,
-    estimate_rows,
-    figure_rows,
-    other_estimates,
-    so_far,
-    split_message,
-)
+from fracid.display.estimates import ESTIMATE_HEADINGS, estimate_rows, other_estimates
+from fracid.display.experiments import table_by_experiment
+from fracid.display.figures import figure_rows, method_rows
+from fracid.display.standing import advice_on, standing_of
+from fracid.display.summary import split_message
 from fracid.display.text import figure, printable
+from fracid.display.units import time_remark
 from fracid.display.verdict import order_verdict
 from fracid.finished_fit import FinishedFit
-from fracid.registry import kind_that_found, kinds
+from fracid.registry import kind_that_found
 
-_WARNING_TITLES = {
-    "NOT_IDENTIFIABLE": "The data do not settle every unknown",
-    "AT_BOUND": "An estimate is at its bound",
-    "NOT_CONVERGED": "This may not be the best fit",
-    "STEP_TOO_COARSE": "The solver's step is too coarse",
-    "CORRELATED_RESIDUALS": "The residuals are correlated",
-    "CHECKS_SKIPPED": "Some checks were left out",
-    "POOR_FORECAST": "The model forecasts poorly",
-    "ORDER_NOT_ESTABLISHED": "A fractional order is not established",
-    "START_ASSUMED": "The start was assumed, and it matters",
-    "INPUT_FILLED": "An input is mostly blank",
-    "SIGMA_TOO_SMALL": "The samples scatter more than stated",
-    "SIGMA_TOO_LARGE": "The samples scatter less than stated",
-    "COUNT_DATA": "The samples look like counts",
-    "CENSORED_DROPPED": "Censored samples were left out",
-    "MASS_NOT_CONSERVED": "The orders break the balance of mass",
-    "METHOD_LIMITED": "A part of the job limited the method",
-    "PRIOR_CONFLICT": "A prior and the data disagree",
-    "POOR_SAMPLING": "The posterior is not well sampled",
-    "INSTRUMENT_EFFECT": "The instrument has left its mark",
-    "SPECTRUM_INCONSISTENT": "The spectrum fails the Kramers-Kronig test",
-    "UNEVEN_NOISE": "The noise is not what the weights assume",
-    "MODEL_MISMATCH": "The model is wrong for this record",
-}
+_MOST_ROWS = 1_000
 
 
 def render(template: str, result: FinishedFit, **parts: Any) -> str:
     """A template, given the tables that every view of a result has, and its own `parts`."""
-    titles = dict(_WARNING_TITLES)
-    for kind in kinds():
-        titles.update(kind.warning_titles)
-    if result.misfit and not result.misfit.gross:
-        titles["MODEL_MISMATCH"] = "The model is slightly wrong for this record"
+    own = table_by_experiment(result)
     shared = {
         "result": result,
-        "warning_titles": titles,
+        "standing": standing_of(result, result.state != "SUCCEEDED"),
+        "doubts": [
+            (each.code, advice_on(result, each).title, *split_message(result, each))
+            for each in result.warnings
+        ],
         "estimate_headings": ESTIMATE_HEADINGS,
         "estimate_rows": list(estimate_rows(result)),
+        "time_remark": time_remark(result),
+        "by_experiment": own._replace(rows=own.rows[:_MOST_ROWS]),
+        "experiments_left_out": max(len(own.rows) - _MOST_ROWS, 0),
         "other_estimates": [
             (title, list(estimate_rows(result, each))) for title, each in other_estimates(result)
         ],
-        "so_far": so_far(result),
         "verdict": order_verdict(result),
         "figure_rows": list(figure_rows(result)),
+        "method_rows": list(method_rows(result)),
         "own_pictures": [],
         "of_kind": kind_that_found(result).markup(result),
     }
@@ -83,7 +61,5 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(
-        figure=figure, printable=printable, typeset=typeset, split_message=split_message
-    )
+    environment.filters.update(figure=figure, printable=printable, typeset=typeset)
     return environment

@@ -4,7 +4,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
 
-from fracid.display.summary import MOST_EXPERIMENTS
+from fracid.display.estimates import MOST_EXPERIMENTS
 from fracid.exhibits import Picture
 from fracid.finished_fit import FinishedFit
 from fracid.fitted_job import read_experiment

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fracid.display.summary import MOST_EXPERIMENTS, by_quantity
+from fracid.display.estimates import MOST_EXPERIMENTS, by_quantity
+from fracid.display.experiments import estimates_as_csv, labelled
 from fracid.display.text import ORDER_DIGITS, figure
 from fracid.finished_fit import FinishedFit
 from fracid.fitted_job import (
@@ -37,6 +38,7 @@ def render_page(result: FinishedFit) -> str:
     downloads = {"job.toml": data_url("application/toml", recipe.job_file.encode())}
     downloads |= {n: data_url("text/csv", text.encode()) for n, text in recipe.data_files.items()}
     bounds = {n: q for n, q in all_quantities(result).items() if isinstance(q, Range)}
+    table = estimates_as_csv(result).encode()
     shown = slice(0 if len(job.data) > 1 else 1, None)  # One experiment needs no column.
     return render(
         "page.html",
@@ -46,8 +48,8 @@ def render_page(result: FinishedFit) -> str:
             for state, text in equations.items()
         ],
         outputs=[(name, typeset(text)) for name, text in named_parts(result)],
-        known=list(_listed(known_quantities(result))),
-        bounds=list(_listed(bounds)),
+        known=list(_listed(result, known_quantities(result))),
+        bounds=list(_listed(result, bounds)),
         hidden=[s for s in equations if not any(s in record.outputs for record in job.data)],
         gallery=make_gallery(result),
         own_pictures=list(map(take_picture, kind.pictures(result))),
@@ -63,7 +65,10 @@ def render_page(result: FinishedFit) -> str:
             for record in job.data[:MOST_EXPERIMENTS]
         ],
         experiments=len(job.data),
-        samples=sum(len(record.times) for record in job.data),
+        fitted=[len(record.times) for record in job.data if record.role != "validation"],
+        scored=sum(len(record.times) for record in job.data if record.role == "validation"),
+        estimates_file=len(table) <= _MOST_DATA_BYTES and data_url("text/csv", table),
+        labels=labelled(result, result.estimates),
         recipe=recipe,
         settings=settings_used(result.resolved),
         wording=wording_of(result),
@@ -81,8 +86,8 @@ def _quantity(quantity: Quantity, digits: int = 6) -> str:
     return typeset(quantity) if isinstance(quantity, str) else figure(quantity, digits)
 
 
-def _listed(wanted: Mapping[str, Quantity]) -> Iterator[tuple[str, str]]:
-    for name, (first, *others) in by_quantity(wanted).items():
+def _listed(result: FinishedFit, wanted: Mapping[str, Quantity]) -> Iterator[tuple[str, str]]:
+    for name, (first, *others) in by_quantity(result, wanted, MOST_EXPERIMENTS).items():
         yield (
             (f"{name.partition(' ')[0]}, the first of many," if others else name),
             _quantity(first),

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from fracid.report.envelope import envelope
+from fracid.report.envelope import Envelope, envelope
+from fracid.report.fonts import as_text
 from fracid.report.reconstructions import Reconstruction
-from fracid.report.series import Band, Series
+from fracid.report.series import Band, Series, TimeAxis
 from fracid.report.tracks import Track
 from fracid_identification.arrays import Floats
 from fracid_identification.results.result import Estimate, HistoryPoint
@@ -50,7 +51,7 @@ _BAND_ROOM, _BAND_MARGIN = 0.5, 0.04
 
 
 def draw_fit(axes: Axes, track: Track, span: tuple[float, float] = (-np.inf, np.inf)) -> None:
-    style_axes(axes, "t", track.name)
+    style_in_time(axes, track.across, track.name)
     dots(axes, track.measured.between(*span), MEASURED, "measured")
     if fit := track.fit:
         line(axes, fit.between(*span), FIT, track.legend)
@@ -58,7 +59,7 @@ def draw_fit(axes: Axes, track: Track, span: tuple[float, float] = (-np.inf, np.
 
 
 def draw_residuals(axes: Axes, track: Track) -> None:
-    style_axes(axes, "t", f"residual of {track.name}")
+    style_in_time(axes, track.across, f"residual of {track.name}")
     axes.axhline(0, color=INK, linewidth=0.7, zorder=3)
     if track.residuals:
         dots(axes, track.residuals, MEASURED, "residual")
@@ -78,7 +79,7 @@ def draw_forecast(
     end = min(times[-1], release + _HORIZONS_SHOWN * horizon)
     span = release - (end - release) / 2, end
     measured = track.measured.between(*span)
-    style_axes(axes, "t", track.name)
+    style_axes(axes, track.across.label, track.name)
     shade = _SHADE_UNDER_BAND if track.forecast_band else _SHADE
     axes.axvspan(release, min(release + horizon, end), color=shade, linewidth=0, label="scored")
     dots(axes, measured, MEASURED, "measured")
@@ -115,7 +116,7 @@ def _near_limits(track: Track, span: tuple[float, float]) -> Floats:
 def draw_state(
     axes: Axes, state: Reconstruction, span: tuple[float, float] = (-np.inf, np.inf)
 ) -> None:
-    style_axes(axes, "t", state.name)
+    style_in_time(axes, state.across, state.name)
     line(axes, state.series.between(*span), FIT, "reconstructed", thin=True)
     _band(axes, state.band.between(*span), _STATE_BAND)
 
@@ -179,13 +180,12 @@ def _view(draws: Floats, value: float) -> tuple[float, float]:
 
 
 def add_title(axes: Axes, title: str) -> None:
-    axes.set_title(title, loc="left", color=INK, size=10, parse_math=False, usetex=False)
+    axes.set_title(title, loc="left", color=INK, size=10, **as_text(title))
 
 
 def style_axes(axes: Axes, across: str, up: str) -> None:
-    # Users' names are text, whatever dollars and underscores they hold.
     for set_label, label in ((axes.set_xlabel, across), (axes.set_ylabel, up)):
-        set_label(label, color=INK, size=10, parse_math=False, usetex=False)
+        set_label(label, color=INK, size=10, **as_text(label))
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(_RULE)
     axes.tick_params(which="both", color=_RULE, labelcolor=INK, labelsize=9)
@@ -194,13 +194,26 @@ def style_axes(axes: Axes, across: str, up: str) -> None:
     axes.margins(x=0.015, y=0.08)
 
 
+def style_in_time(axes: Axes, across: TimeAxis, up: str) -> None:
+    style_axes(axes, across.label, up)
+    if across.least and across.has_zero:
+        threshold = 10 ** np.floor(np.log10(across.least))
+        axes.set_xscale("symlog", linthresh=threshold, linscale=0.4)
+    elif across.least:
+        axes.set_xscale("log")
+
+
+def _envelope(axes: Axes, times: Floats, values: Floats) -> Envelope:
+    return envelope(times, values, _STRETCHES, axes.get_xscale() != "linear")
+
+
 def dots(axes: Axes, series: Series, colour: str, label: str) -> None:
     count = len(series.times)
     if count <= _MOST_POINTS:
         size = float(np.interp(np.log10(max(count, 1)), [1.5, 4], [5, 1.6]))
         axes.plot(*series, "o", color=colour, markersize=size, markeredgewidth=0, label=label)
         return
-    times, low, high = envelope(*series, _STRETCHES)
+    times, low, high = _envelope(axes, *series)
     # One stroke for each stretch, so that a gap in the record stays a gap.
     strokes = np.column_stack([low, high, np.full(len(times), np.nan)]).ravel()
     axes.plot(times.repeat(3), strokes, color=colour, linewidth=1, label=label)
@@ -220,7 +233,7 @@ def _marks(
     for sort, (times, values) in shown.items():
         size = float(np.interp(np.log10(len(times)), [1.5, 3.5], [5.5, 2.5]))
         if len(times) > _MOST_POINTS:
-            middles, low, high = envelope(times, values, _STRETCHES)
+            middles, low, high = _envelope(axes, times, values)
             times, values = middles.repeat(2), np.column_stack([low, high]).ravel()
         marker, colour, label = _MARKS[sort]
         values = np.clip(values, bottom - room, top + room)
@@ -238,8 +251,8 @@ def _band(axes: Axes, band: Band, colour: str) -> None:
     """Behind what is drawn already, which a band that runs away must not flatten."""
     (times, low), (_, high) = band
     if len(times) > _MOST_POINTS:
-        times, low, _ = envelope(*band.low, _STRETCHES)
-        high = envelope(*band.high, _STRETCHES).high
+        times, low, _ = _envelope(axes, *band.low)
+        high = _envelope(axes, *band.high).high
     bottom, top = axes.get_ylim()
     room = _BAND_ROOM * (top - bottom)
     low, high = (np.clip(edge, bottom - room, top + room) for edge in (low, high))
@@ -255,7 +268,7 @@ def line(axes: Axes, series: Series, colour: str, label: str, thin: bool = False
     times, values = series
     width = 0.8 if thin or len(times) > _DENSE_LINE else 1.4
     if len(times) > _MOST_POINTS:
-        middles, low, high = envelope(times, values, _STRETCHES)
+        middles, low, high = _envelope(axes, times, values)
         times, values = middles.repeat(2), np.column_stack([low, high]).ravel()
     marker = "_" if len(times) == 1 else ""
     axes.plot(times, values, color=colour, linewidth=width, marker=marker, label=label)

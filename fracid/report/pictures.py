@@ -11,10 +11,12 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, FigureBase
+from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
 from fracid.exhibits import Picture, Size
 from fracid.process_wide import ignoring_warnings
+from fracid.report.fonts import drawable
 
 _CSS_DPI = 96
 _PIXEL_RATIO = 2
@@ -47,19 +49,33 @@ def on_axes(draw: Callable[[Axes], None]) -> Callable[[FigureBase], None]:
 
 
 def take_picture(picture: Picture) -> Taken:
-    (width, height), narrow = picture.size, ""
+    (width, height), narrow, caption = picture.size, "", picture.caption
     with drawn(picture) as figure:
+        if _spell_out(figure):  # The reader's browser has fonts of its own.
+            caption = ": ".join(filter(None, (caption, picture.description)))
         source = data_url("image/png", compact_png(figure, picture.layout == "constrained"))
         if picture.layout == "stacked" and width > _NARROW_WIDTH:
             _set_margins(figure, _NARROW_WIDTH, height)
             narrow = data_url("image/png", compact_png(figure))
-    return Taken(picture.name, picture.description, picture.caption, picture.size, source, narrow)
+    return Taken(picture.name, picture.description, caption, picture.size, source, narrow)
+
+
+def _spell_out(figure: Figure) -> bool:
+    """Whether any name had a character that would have been drawn as a box."""
+    changed = False
+    for axes in figure.axes:
+        if isinstance(ticks := axes.xaxis.get_major_formatter(), FuncFormatter):
+            axes.xaxis.set_major_formatter(lambda *at, ticks=ticks: drawable(ticks(*at)))
+        for text in (axes.xaxis.label, axes.yaxis.label, *axes.texts):
+            changed |= (shown := drawable(text.get_text())) != text.get_text()
+            text.set_text(shown)
+    return changed
 
 
 @contextmanager
 def drawn(picture: Picture) -> Iterator[Figure]:
     """It looks the same whatever the user's own Matplotlib settings are."""
-    # A name in a script that the font lacks is still in the picture's description.
+    # A vector file keeps a name as text, whether or not a font here has it.
     with ignoring_warnings("Glyph .* missing from font"), style.context(["default", _STYLE]):
         figure = Figure(
             inches(picture.size),

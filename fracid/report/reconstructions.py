@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fracid.finished_fit import FinishedFit
-from fracid.report.series import Band, Series, band_around, finite_series
+from fracid.report.series import Band, Series, TimeAxis, band_around, finite_series
 from fracid.report.tracks import caption_of
 from fracid_identification.results.result import Trajectory
 
@@ -17,6 +17,7 @@ class Reconstruction:
     caption: str
     hidden: bool
     path: Trajectory
+    across: TimeAxis
 
     @property
     def series(self) -> Series:
@@ -34,9 +35,8 @@ def reconstructions_of(result: FinishedFit) -> list[Reconstruction]:
         for name in path.state_deviations:
             hidden = name not in data[index].outputs
             parts = (caption_of(result, index), f"{name}, not measured" if hidden else name)
+            caption = " \N{MIDDLE DOT} ".join(filter(None, parts))
             found.append(
-                Reconstruction(
-                    name, index, " \N{MIDDLE DOT} ".join(filter(None, parts)), hidden, path
-                )
+                Reconstruction(name, index, caption, hidden, path, TimeAxis.of(data[index]))
             )
     return sorted(found, key=lambda state: not state.hidden)

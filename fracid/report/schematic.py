@@ -8,6 +8,7 @@ from matplotlib.figure import FigureBase
 from matplotlib.patches import Rectangle
 
 from fracid.exhibits import Picture
+from fracid.report.fonts import as_text
 from fracid.report.panels import INK
 from fracid_identification.models.circuits import Element, Part, elements
 
@@ -83,7 +84,9 @@ def _draw_element(axes: Axes, element: Element, x: float, y: float, scale: float
         axes.add_patch(Rectangle((x - half, y - 0.2), 1, 0.4, fill=False, color=INK, linewidth=1.2))
         inside = "" if element.kind == "R" else element.kind
         axes.text(x, y - 0.02, inside, color=INK, size=8 * scale, ha="center", va="center")
-    axes.text(x, y + 0.36, element.name, color=INK, size=10 * scale, ha="center", parse_math=False)
+    axes.text(
+        x, y + 0.36, element.name, color=INK, size=10 * scale, ha="center", **as_text(element.name)
+    )
 
 
 def _wire(axes: Axes, across: object, up: object) -> None:

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fracid.display.units import time_axis
+from fracid.report.envelope import first_of_decades
 from fracid_identification.arrays import Flags, Floats
+from fracid_identification.job.specification import ExperimentSpec
 
 _DEVIATIONS_IN_BAND = 1.96
 _CLOSE_UP_CROSSINGS = 8
@@ -13,6 +16,17 @@ _LEAST_MAGNIFICATION = 3
 _CROSSED_QUANTILES = (0.2, 0.5, 0.8)
 _HYSTERESIS = 0.25
 """In standard deviations. Noise crosses a level too, but does not go on past this margin."""
+
+
+class TimeAxis(NamedTuple):
+    label: str = "t"
+    least: float | None = None
+    """The first time after 0, if it is logarithmic."""
+    has_zero: bool = False
+
+    @classmethod
+    def of(cls, record: ExperimentSpec) -> "TimeAxis":
+        return cls(time_axis(record), first_of_decades(record.times), bool(record.times[0] == 0))
 
 
 class Series(NamedTuple):

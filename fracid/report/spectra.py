@@ -13,6 +13,7 @@ from matplotlib.gridspec import SubplotSpec
 from fracid.exhibits import Numbers, Picture, Size
 from fracid.finished_fit import FinishedFit
 from fracid.report import panels
+from fracid.report.fonts import as_text
 from fracid.report.marks import marks_of
 from fracid.report.pictures import on_axes
 from fracid.report.series import Series
@@ -120,7 +121,12 @@ def draw_row(figure: FigureBase, place: SubplotSpec, sweep: Sweep) -> None:
         draw(axes := figure.add_subplot(grid[column]), sweep)
         if not column and sweep.caption:
             axes.set_title(
-                sweep.caption, loc="left", pad=22, color=panels.INK, size=10, parse_math=False
+                sweep.caption,
+                loc="left",
+                pad=22,
+                color=panels.INK,
+                size=10,
+                **as_text(sweep.caption),
             )
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fracid.display.summary import COUNT_NOISE
+from fracid.display.figures import COUNT_NOISE
 from fracid.display.text import printable
 from fracid.finished_fit import FinishedFit
+from fracid.report.envelope import evenly_drawn, first_of_decades
 from fracid.report.marks import marks_of, noise_of, record_as_read
-from fracid.report.series import Band, Series, band_around, finite_series
+from fracid.report.series import Band, Series, TimeAxis, band_around, finite_series
 from fracid.report.wording import wording_of
 from fracid_identification.arrays import Floats
 from fracid_identification.errors import FracidError
@@ -41,13 +42,14 @@ class Track:
     marked: Mapping[str, Series] = field(default_factory=dict)
     """The samples in those gaps, by their field of `Marks`."""
     outlier_residuals: Series | None = None
+    across: TimeAxis = field(default_factory=TimeAxis)
 
     @property
     def fit(self) -> Series | None:
         return _series(self.solution, self.name) if self.solution else None
 
     def close_up(self) -> tuple[float, float] | None:
-        return fit.close_up() if (fit := self.fit) else None
+        return fit.close_up() if (fit := self.fit) and not self.across.least else None
 
 
 def tracks_of(result: FinishedFit, experiments: Container[int] | None = None) -> Iterator[Track]:
@@ -76,6 +78,7 @@ def tracks_of(result: FinishedFit, experiments: Container[int] | None = None) ->
                 forecast=_series(forecast, name) if forecast else None,
                 legend=_legend(result, index),
                 forecast_band=_band(result, forecast, name) if forecast else None,
+                across=TimeAxis.of(record),
                 marked={
                     sort: samples.only(kept)
                     for sort, kept in marks._asdict().items()
@@ -114,7 +117,7 @@ def _smooth(result: FinishedFit, index: int, fitted: Trajectory) -> Trajectory:
     if wording_of(result).free_running and len(fitted.times) < _SPARSE and not totals:
         from fracid.prediction import predict  # It loads the solver.
 
-        evenly = np.linspace(fitted.times[0], fitted.times[-1], _CURVE_POINTS)
+        evenly = evenly_drawn(fitted.times, _CURVE_POINTS, bool(first_of_decades(fitted.times)))
         # A fit may exceed the limits of a simulation; the samples will then do.
         with suppress(FracidError):
             return predict(result, np.union1d(fitted.times, evenly), None, index, None, None)

@@ -55,7 +55,7 @@ def test_the_table_resolves_the_interval_and_states_the_verdicts():
 
 
 def test_text_reaches_the_terminal_as_text():
-    assert repr(RESULT).endswith(r"Warning AT_BOUND:  widen [bold]k\x1b[2J")
+    assert r"Warning AT_BOUND:  widen [bold]k\x1b[2J" in repr(RESULT).splitlines()
 
 
 def test_released_keys_keep_their_order_and_later_ones_follow():

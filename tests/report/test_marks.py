@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from fracid.display.summary import figure_rows
+from fracid.display.figures import figure_rows
 from fracid.report import panels
 from fracid.report.marks import MOST_OUTLIERS, marks_of, outlier_rows
 from fracid.report.page import render_page

@@ -52,19 +52,17 @@ def html(driven, tmp_path_factory):
     return report(warned, tmp_path_factory.mktemp("page"))
 
 
-def test_every_part_is_there_and_the_warnings_come_first(html, driven):
+def test_every_part_is_there_and_the_answer_comes_first(html, driven):
     page = Page(html)
-    first, *others = (section["id"] for section in page.all("section"))
-    assert first == "warnings"
-    assert others == [
-        *("model", "estimates", "fit", "residuals", "forecast", "portrait"),
-        *("correlations", "convergence", "repeat"),
+    assert [section["id"] for section in page.all("section")] == [
+        *("estimates", "warnings", "experiments", "model", "figures", "fit", "residuals"),
+        *("forecast", "portrait", "correlations", "convergence", "repeat", "method"),
     ]
     assert "An estimate is at its bound AT_BOUND Widen the bounds." in page.text
     assert "\N{MINUS SIGN}k·x + b·u" in page.text
     assert "{:.6g} to {:.6g}".format(*driven.estimates["k"].interval) in page.text
     assert "Experiment 2: second" in page.text
-    assert len(page.all("img")) == 2 * 3 + 2
+    assert len(page.all("img")) == 2 * 3 + 3
 
 
 def test_the_page_refers_to_nothing_outside_itself(html):
@@ -149,7 +147,9 @@ def test_a_stopped_fit_shows_what_it_has(driven, tmp_path):
     )
     page = Page(report(stopped, tmp_path))
     assert "Stopped early" in page.text
-    assert len(page.all("img")) == 2
+    assert [image["alt"] for image in page.all("img")] == [
+        *("initial.x, by experiment", "y, measured and fitted", "y, measured and fitted")
+    ]
 
 
 def test_the_notebook_view_has_the_figures_of_the_text(driven):

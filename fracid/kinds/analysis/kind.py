@@ -7,6 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from fracid.exhibits import Advice
 from fracid.kind import Command, Flag, JobKind, Markup, Read, Seeded
 from fracid_identification.errors import InputError
 from fracid_identification.results.behaviour import RESULT_KEYS
@@ -40,11 +41,13 @@ class Analyze(JobKind):
     )
     section = "analyze"
     result_keys = RESULT_KEYS
-    warning_titles = MappingProxyType(
+    advice = MappingProxyType(
         {
-            "REGIME_UNCERTAIN": "The regime is in doubt",
-            "EQUILIBRIA_INCOMPLETE": "There may be more equilibria",
-            "FIT_IN_DOUBT": "The fit is in doubt",
+            "FIT_IN_DOUBT": Advice("The fit is in doubt", "Deal with the fit's warnings first."),
+            "REGIME_UNCERTAIN": Advice("The regime is in doubt", "Solve up to a later time."),
+            "EQUILIBRIA_INCOMPLETE": Advice(
+                "There may be more equilibria", "Search a smaller region."
+            ),
         }
     )
 
@@ -97,6 +100,11 @@ class Analyze(JobKind):
         from fracid.kinds.analysis.views import text_blocks
 
         return text_blocks(result, width)
+
+    def text_details(self, result: Result, width: int) -> list[str]:
+        from fracid.kinds.analysis.views import text_details
+
+        return text_details(result, width)
 
     def markup(self, result: Result) -> Markup:
         from fracid.kinds.analysis.views import headline

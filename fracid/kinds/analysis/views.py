@@ -20,8 +20,11 @@ _SETS = {0: "point", 1: "line", 2: "surface"}
 
 
 def text_blocks(result: Result, width: int) -> list[str]:
-    titled = (f"{table.title}:\n{tabulated(table, width)}" for table in tables(result))
-    return [columns([(" ".join(headline(result)),)], width=width), *titled]
+    return [columns([(" ".join(headline(result)),)], width=width)]
+
+
+def text_details(result: Result, width: int) -> list[str]:
+    return [f"{table.title}:\n{tabulated(table, width)}" for table in tables(result)]
 
 
 def headline(result: Result) -> list[str]:

@@ -8,12 +8,13 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from fracid.exhibits import Advice
 from fracid.kind import Command, JobKind, Markup, Read, Sequel
 from fracid_identification.errors import InputError
 
 if TYPE_CHECKING:
     from fracid.exhibits import Table
-    from fracid.finished_fit import State
+    from fracid.finished_fit import FinishedFit, State
     from fracid.kinds.discovery.section import Library
     from fracid.v1.specification_pb2 import JobSpec
     from fracid_identification.discovery.resolve import Discovery
@@ -48,11 +49,21 @@ class Discover(JobKind):
         *("equations", "terms", "runners_up", "stated_equations", "added_terms"),
         *("needless_terms", "hidden_states", "state_ranges"),
     )
-    warning_titles = MappingProxyType(
+    advice = MappingProxyType(
         {
-            "NO_EQUATIONS_FOUND": "No equations were found",
-            "TERMS_UNCERTAIN": "Some terms are in doubt",
-            "POLYNOMIAL_APPROXIMATION": "The polynomials may only approximate the law",
+            "NO_EQUATIONS_FOUND": Advice(
+                "No equations were found",
+                "Allow for other kinds of term, an input or a hidden state.",
+                grave=True,
+            ),
+            "POLYNOMIAL_APPROXIMATION": Advice(
+                "The polynomials may only approximate the law",
+                "Discover again with the family of terms that the warning names.",
+            ),
+            "TERMS_UNCERTAIN": Advice(
+                "Some terms are in doubt",
+                "Compare the runners-up, and forbid the terms that make no sense.",
+            ),
         }
     )
 
@@ -110,15 +121,21 @@ class Discover(JobKind):
         return found, submitted and as_fit(submitted, found.resolved)
 
     def repeatable(
-        self, spec: Specification, fit: Callable[[], Specification | None]
+        self, spec: Specification, result: Callable[[], FinishedFit | None]
     ) -> dict[str, Specification]:
-        found = fit()
-        return {"discovery": spec, "found equations": found} if found else {"job": spec}
+        if (found := result()) is None:
+            return {"job": spec}
+        return {"discovery": spec, "found equations": found._job_with_samples()}
 
     def text_blocks(self, result: Result, width: int) -> list[str]:
         from fracid.kinds.discovery.views import text_blocks
 
         return text_blocks(result, width)
+
+    def text_details(self, result: Result, width: int) -> list[str]:
+        from fracid.display.text import tabulated
+
+        return list(map(tabulated, self.tables(result)))
 
     def tables(self, result: Result) -> list[Table]:
         from fracid.kinds.discovery.views import tables

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from fracid.display.text import ABSENT, ORDER_DIGITS, columns, figure, tabulated
+from fracid.display.text import ABSENT, ORDER_DIGITS, columns, figure
 from fracid.exhibits import Table
 from fracid_identification.results.result import Result
 
@@ -18,7 +18,6 @@ def text_blocks(result: Result, width: int) -> list[str]:
     return [
         columns(equations, width=width),
         *(columns([(each,)], width=width) for each in remarks(result)),
-        *(tabulated(table) for table in tables(result)),
     ]
 
 

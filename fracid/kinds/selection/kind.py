@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
+from fracid.exhibits import Advice
 from fracid.kind import Command, JobKind, Markup, Read
 
 if TYPE_CHECKING:
     from fracid.exhibits import Table
-    from fracid.finished_fit import State
+    from fracid.finished_fit import FinishedFit, State
     from fracid.v1.specification_pb2 import JobSpec
     from fracid_identification.job.specification import Specification
     from fracid_identification.limits import Limits
@@ -28,11 +28,17 @@ class Select(JobKind):
     )
     section = "candidates"
     result_keys = ("ranking",)
-    warning_titles = MappingProxyType(
+    advice = MappingProxyType(
         {
-            "BEST_MODEL_WRONG": "Even the best of these models is wrong",
-            "RANKING_UNCERTAIN": "The ranking is not settled",
-            "RANKING_INCOMPLETE": "Not every model was ranked",
+            "BEST_MODEL_WRONG": Advice(
+                "Even the best of these models is wrong", "Add other models, or try a discovery."
+            ),
+            "RANKING_INCOMPLETE": Advice(
+                "Not every model was ranked", "Mend those that were not, and select again."
+            ),
+            "RANKING_UNCERTAIN": Advice(
+                "The ranking is not settled", "Report the leading models together."
+            ),
         }
     )
 
@@ -72,12 +78,11 @@ class Select(JobKind):
         return with_fits(found, state, submitted) if found.ranking else (found, submitted)
 
     def repeatable(
-        self, spec: Specification, fit: Callable[[], Specification | None]
+        self, spec: Specification, result: Callable[[], FinishedFit | None]
     ) -> dict[str, Specification]:
-        return {
-            f"candidate {number}": _seeded(candidate, spec.search.seed)
-            for number, candidate in enumerate(spec.candidates, start=1)
-        }
+        from fracid.kinds.selection.ranked import as_ranked
+
+        return as_ranked(spec, found.ranking if (found := result()) else ())
 
     def text_blocks(self, result: Result, width: int) -> list[str]:
         from fracid.kinds.selection.views import text_blocks
@@ -91,11 +96,6 @@ class Select(JobKind):
 
     def markup(self, result: Result) -> Markup:
         return Markup("selection/ranking.html", self.tables(result)[0]._asdict())
-
-
-def _seeded(spec: Specification, seed: int | None) -> Specification:
-    stated = spec.search.seed is not None
-    return spec if stated else replace(spec, search=replace(spec.search, seed=seed))
 
 
 KIND = Select()

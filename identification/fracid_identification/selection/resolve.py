@@ -1,7 +1,6 @@
 """Validates a selection once."""
 
 from dataclasses import dataclass, fields, replace
-from itertools import count
 
 from fracid_identification.errors import InputError, quote
 from fracid_identification.job.checking.checks import at_most, label
@@ -16,10 +15,9 @@ from fracid_identification.job.specification import (
 )
 from fracid_identification.limits import Limits
 from fracid_identification.selection.comparability import check_comparable
+from fracid_identification.selection.names import named_and_seeded
 
 MOST_CANDIDATES = 64
-_NAME_KEPT = 190
-"""Leaves room in a label for the number that tells equal names apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +39,9 @@ def resolve_selection(spec: Specification, limits: Limits = Limits()) -> Selecti
     label(spec.name, "name")
     _check_shape(spec)
     seed = check_options(spec, limits).search.seed or 0
-    jobs = [
-        replace(job, name=name, search=replace(job.search, seed=_or(job.search.seed, seed)))
-        for job, name in zip(spec.candidates, _names(spec), strict=True)
-    ]
+    for index, job in enumerate(spec.candidates):
+        label(job.name, f"candidates[{index}].name")
+    jobs = named_and_seeded(spec, seed)
     options = tuple(job.fit for job in jobs)
     first = _resolve(jobs[0], 0, limits)
     for index, job in enumerate(jobs):
@@ -78,10 +75,6 @@ def with_objective(job: Specification, objective: str) -> Specification:
     return replace(job, fit=replace(job.fit, objective=objective))  # type: ignore[arg-type]
 
 
-def _or(stated: int | None, default: int) -> int:
-    return default if stated is None else stated
-
-
 def _check_shape(spec: Specification) -> None:
     if len(spec.candidates) < 2:
         raise InputError("candidates", "there is nothing to choose between; give at least two")
@@ -90,18 +83,6 @@ def _check_shape(spec: Specification) -> None:
     for key in (each.name for each in fields(spec) if each.name != "candidates"):
         if getattr(spec, key) != getattr(bare, key):
             raise InputError(key, "is not read beside candidates; give it in each of them")
-
-
-def _names(spec: Specification) -> list[str]:
-    names: list[str] = []
-    for number, job in enumerate(spec.candidates, start=1):
-        label(job.name, f"candidates[{number - 1}].name")
-        name = (job.name or job.model.template or job.model.circuit or f"model {number}")[
-            :_NAME_KEPT
-        ]
-        spellings = (f"{name} ({n})" if n > 1 else name for n in count(1))
-        names.append(next(each for each in spellings if each not in names))
-    return names
 
 
 def _resolve(job: Specification, index: int, limits: Limits) -> Problem:
