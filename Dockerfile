@@ -5,6 +5,9 @@ COPY . .
 RUN /opt/fracid/bin/pip install --no-cache-dir --constraint constraints.txt .
 
 FROM python:3.11-slim
+# For the names in Chinese, Japanese or Korean in a report's plots.
+RUN apt-get update && apt-get install --yes --no-install-recommends fonts-wqy-microhei \
+    && rm -r /var/lib/apt/lists
 COPY --from=build /opt/fracid /opt/fracid
 RUN useradd --uid 10001 --create-home fracid
 USER fracid

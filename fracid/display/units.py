@@ -27,5 +27,5 @@ def time_remark(result: Result) -> str | None:
     if scale := job.model.time_scale:
         sentences.append(f"The model has a time of its own, whose unit lasts {scale}.")
     elif len(units) == 1 and result.estimates:
-        sentences.append("Rates and delays are in that unit.")
+        sentences.append("So is the time in every rate and delay.")
     return " ".join(sentences) or None

@@ -41,7 +41,7 @@ class Experiment:
     """A data file, in place of `table`."""
     time: str | int | Sequence[str | int] | None = declare(values.one_or_more(read.reference))
     """The column of times, or several, such as a date and a time of day. Default: by name."""
-    interval: float | None = declare(values.number, label="Or the time between rows")
+    interval: float | None = declare(values.number, label="Time between rows")
     """The time between rows, in place of `time`; the first row is at 0."""
     frequency: str | int | None = declare(read.reference)
     """The column of frequencies, which makes it a spectrum. Default: by name."""

@@ -46,6 +46,7 @@ def _draw(
 ) -> None:
     axes, places = figure.add_subplot(), np.arange(len(own))
     panels.style_axes(axes, "", quantity)
+    axes.ticklabel_format(useOffset=False)
     _, values, lower, upper = (np.array(each) for _, each in _numbers(quantity, own))
     vague = np.array([each.identifiable is False for each in own.values()])
     size = float(np.interp(len(own), [20, 500], [5, 1.5]))

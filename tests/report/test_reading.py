@@ -99,7 +99,7 @@ def test_a_dated_record_keeps_its_unit_and_its_origin(tmp_path):
     days = [f"2020-03-{day:02}" for day in range(1, 13)]
     result = decay({"date": days, "x": np.exp(-0.3 * np.arange(12))})
     for view in (repr(result), words(page(result, tmp_path)), result.to_latex()):
-        assert "time is in days since 2020-03-01. Rates and delays are in that unit" in view
+        assert "time is in days since 2020-03-01. So is the time in every rate" in view
     assert result.plot().axes[0].get_xlabel() == "t (days since 2020-03-01)"
 
 

@@ -15,10 +15,12 @@ from tests.web.visitors import TOKENS, Page, filled_form, plain_client, serving
 
 
 def routes_of(job):
-    files = ("", "/report.html", "/result.json", "/job.zip")
+    files = ("", "/report.html", "/result.json", "/job.zip", "/estimates.csv", "/samples.csv")
     return [
         *(("GET", f"/jobs/{job}{file}") for file in files),
         ("GET", f"/new?from={job}"),
+        ("GET", f"/select?from={job}"),
+        ("POST", f"/jobs/{job}/adopt"),
         ("POST", f"/jobs/{job}/cancel"),
         ("POST", f"/jobs/{job}/delete"),
     ]
@@ -51,6 +53,16 @@ def test_signing_in_leads_back_to_the_page_that_was_asked_for(idle, ann):
         browser.post("/sign-out")
         assert browser.get(path).status_code == 401
     assert ann.token not in idle.program.log()
+
+
+def test_signing_in_has_an_address_and_keeps_a_filter(idle, ann):
+    with plain_client(idle.url) as browser:
+        assert Page(browser.get("/sign-in")).html.findtext(".//h1") == "Sign in"
+        listed = "/?state=queued&name=run+%231*"
+        form = dict(Page(browser.get(listed)).html.forms[0].form_values())
+        admitted = browser.post("/sign-in", data=form | {"token": ann.token})
+        assert admitted.headers["Location"] == listed
+        assert browser.get("/sign-in").headers["Location"] == "/"
 
 
 @pytest.mark.parametrize("destination", ["https://a.example", "//a.example", "/\\a.example"])

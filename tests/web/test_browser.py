@@ -1,102 +1,30 @@
-"""From a file to a report in headless Chromium. The screenshots are left in pytest's tmp_path."""
+"""From a file to a report in headless Chromium."""
 
 import json
 import re
-import shutil
 import zipfile
-from contextlib import contextmanager
+from contextlib import closing
 
 import pytest
-from playwright.sync_api import Error, expect, sync_playwright
+import trustme
+from playwright.sync_api import Error, expect
 
 import fracid
-from tests.requirements import require
-from tests.servers import PATIENCE_SECONDS
-from tests.web.visitors import DECAY, MARKUP, MOST_BYTES
-
-PATIENCE = 1_000 * PATIENCE_SECONDS
-FLAGS = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-expect.set_options(timeout=PATIENCE)
+from tests.nginx import running_nginx
+from tests.servers import free_address
+from tests.web.browsers import chromium, drop, look, report_in, saved, settled, sign_in, visiting
+from tests.web.visitors import DECAY, MARKUP, MOST_BYTES, STUDY, Visitor
 
 
 @pytest.fixture(scope="module")
 def browser():
-    # The shell is the same engine without the browser's own windows, and so is quicker.
-    program = shutil.which("chromium-headless-shell") or shutil.which("chromium")
-    require(program, "neither chromium-headless-shell nor chromium is on the path")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
-
-
-@contextmanager
-def visiting(browser, served, width):
-    """A tab in which no script fails, no policy is broken and nothing comes from elsewhere."""
-    faults = []
-
-    def on_console(message):
-        # A refused form or token is an answer, and no fault.
-        if message.type == "error" and not re.search("status of 4(01|22)", message.text):
-            faults.append(message.text)
-
-    def on_request(request):
-        if not request.url.startswith((served.url, "data:")):
-            faults.append(request.url)
-
-    with browser.new_context(viewport={"width": width, "height": 800}) as context:
-        page = context.new_page()
-        page.set_default_timeout(PATIENCE)
-        page.on("console", on_console)
-        page.on("request", on_request)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("dialog", lambda dialog: (faults.append(dialog.type), dialog.accept()))
-        page.goto(served.url)
-        yield page
-    assert not faults
-
-
-def settled(page):
-    expect(page.locator("body")).not_to_have_attribute("aria-busy", "true")
-
-
-def look(page, file):
-    """Take a screenshot, and check that nothing runs off the side or out of its cell."""
-    settled(page)
-    top = page.viewport_size | {"x": 0, "y": 0, "height": 2_400}
-    page.screenshot(path=file.with_suffix(".png"), full_page=True, clip=top)
-    spilled = "all => all.filter(it => it.scrollWidth > it.clientWidth).map(it => it.innerText)"
-    assert not page.locator("html, td").evaluate_all(spilled)
-
-
-def report_in(page):
-    report = page.frame_locator("iframe")
-    expect(report.get_by_role("heading", name="Estimates")).to_be_visible()
-    expect(page.locator("iframe")).to_have_attribute("style", re.compile(r"height: \d{4}px"))
-    return report
-
-
-def drop(page, name, text):
-    transfer = page.evaluate_handle(
-        """([name, text]) => {
-            const transfer = new DataTransfer();
-            transfer.items.add(new File([text], name));
-            return transfer;
-        }""",
-        [name, text],
-    )
-    page.locator("#drop").dispatch_event("drop", {"dataTransfer": transfer})
-
-
-def saved(page, link, folder):
-    with page.expect_download() as download:
-        link.click()
-    download.value.save_as(file := folder / download.value.suggested_filename)
-    return file
+    with chromium() as browser:
+        yield browser
 
 
 def test_a_wide_window_goes_from_a_dropped_file_to_a_report(browser, working, tmp_path):
     with visiting(browser, working, 1200) as page:
-        page.get_by_label("Token").fill(working.new_token())
-        page.get_by_role("button", name="Sign in").click()
+        sign_in(page, working.new_token())
         page.get_by_role("link", name="Start one").click()
         page.wait_for_load_state()
         drop(page, "decay.csv", DECAY)
@@ -147,7 +75,7 @@ def test_a_wide_window_goes_from_a_dropped_file_to_a_report(browser, working, tm
         assert "40 rows" in fracid.Job.load(tmp_path / "again" / "job.toml").describe_data()[0]
 
         page.get_by_text("Delete", exact=True).click()
-        page.get_by_role("button", name="Delete for good").click()
+        page.get_by_role("button", name="Delete for good").dblclick()
         expect(page.locator("#jobs .state")).to_have_text(["Cancelled"])
         expect(page.locator("#jobs a")).to_have_text([MARKUP])
         look(page, tmp_path / "list")
@@ -235,8 +163,7 @@ def test_a_browser_obeys_the_policy_and_cannot_post_from_another_site(browser, i
 @pytest.mark.parametrize("width", [1200, 380])
 def test_a_model_goes_from_its_form_to_its_diagram(browser, working, tmp_path, width):
     with visiting(browser, working, width) as page:
-        page.get_by_label("Token").fill(working.new_token())
-        page.get_by_role("button", name="Sign in").click()
+        sign_in(page, working.new_token())
         page.get_by_role("link", name="Analyze").click()
         page.get_by_label("Template").select_option("jerk-circuit")
         page.get_by_label("Quantity").fill("a")
@@ -255,3 +182,108 @@ def test_a_model_goes_from_its_form_to_its_diagram(browser, working, tmp_path, w
         expect(report.get_by_role("img", name="The maxima of x")).to_be_visible()
         expect(page.locator("iframe")).to_have_attribute("style", re.compile(r"height: \d{4}px"))
         look(page, tmp_path / "analysis")
+        page.go_back()
+        expect(page.get_by_label("Quantity")).to_have_value("A")
+        expect(page.get_by_label("Look for other attractors")).not_to_be_checked()
+
+
+def test_a_study_is_fitted_and_compared_and_going_back_keeps_its_form(browser, working, tmp_path):
+    with visiting(browser, working, 1200) as page:
+        sign_in(page, working.new_token())
+        page.get_by_role("link", name="Start one").click()
+        page.wait_for_load_state()
+        drop(page, "study.csv", STUDY)
+        page.get_by_label("Type equations").check()
+        page.get_by_label("Equations", exact=True).fill("conc' = -ke*conc")
+        page.get_by_label("Experiments").select_option("'ID'")
+        page.get_by_label("ke", exact=True).select_option("each")
+        page.get_by_label("ke: lower bound").fill("0.01")
+        page.get_by_label("ke: upper bound").fill("1")
+        page.get_by_label("Column of times").select_option("'note'")
+        expect(page.locator("#readiness")).to_contain_text("Column of times")
+        look(page, tmp_path / "mistake")
+        page.get_by_label("Column of times").select_option("'hours'")
+        page.get_by_text("The instrument:").click()
+        page.get_by_label("Name", exact=True).fill("a rate each")
+        look(page, tmp_path / "form")
+        page.get_by_role("button", name="Fit").click()
+        expect(report_in(page).locator("#experiments")).to_contain_text(re.compile(r"ID 3\s*0\.30"))
+        look(page, tmp_path / "report")
+
+        page.go_back()
+        expect(page.get_by_label("ke", exact=True)).to_have_value("each")
+        expect(page.locator("#account")).to_contain_text("3 experiments")
+        page.get_by_label("ke", exact=True).select_option("estimate")
+        page.get_by_label("Name", exact=True).fill("one rate")
+        page.get_by_role("button", name="Fit").click()
+        page.get_by_role("link", name="Compare with others").click()
+        page.get_by_label("a rate each").check()
+        look(page, tmp_path / "compare")
+        page.get_by_role("button", name="Rank them").click()
+        expect(report_in(page).locator("#ranking td").first).to_have_text("a rate each")
+        look(page, tmp_path / "ranking")
+
+
+def test_a_spectrum_goes_from_the_sample_to_its_report(browser, working, tmp_path):
+    with visiting(browser, working, 1200) as page:
+        sign_in(page, working.new_token())
+        page.get_by_role("link", name="Start one").click()
+        page.wait_for_load_state()
+        page.get_by_label("Fit a spectrum").check()
+        page.get_by_role("button", name="Use sample data").click()
+        expect(page.locator("#readiness")).to_have_text("Ready.")
+        look(page, tmp_path / "form")
+        page.get_by_role("button", name="Fit").click()
+        expect(report_in(page).locator("#figures")).to_contain_text("Kramers-Kronig")
+        look(page, tmp_path / "report")
+
+
+@pytest.mark.parametrize("cut", ["at once", "halfway"])
+def test_a_report_whose_loading_is_cut_is_loaded_again(browser, working, cut):
+    def break_off(route):
+        if cut == "at once":
+            return route.abort("connectionreset")
+        whole = route.fetch()
+        return route.fulfill(response=whole, body=whole.text()[:9_000])
+
+    with closing(Visitor(working)) as ann:
+        ann.client.wait(job := ann.submit())
+        with browser.new_context(extra_http_headers=ann.authorization) as context:
+            page = context.new_page()
+            page.route("**/report.html", break_off, times=1)
+            page.goto(f"{working.url}/jobs/{job}")
+            expect(page.locator("#drawing")).to_contain_text("cut short")
+            expect(report_in(page).locator("#method")).to_be_visible()
+
+
+def test_a_second_tab_follows_another_users_signing_in(browser, idle, ann, bob):
+    bob.submit("of the second")
+    with visiting(browser, idle, 1200) as page:
+        sign_in(page, ann.token)
+        first = page.locator("#owner").inner_text()
+        page.context.add_cookies([{"name": "fracid_token", "value": bob.token, "url": idle.url}])
+        expect(page.locator("#jobs a")).to_have_text(["of the second"])
+        assert page.locator("#owner").inner_text() != first
+
+
+def test_a_token_is_kept_from_plain_http_behind_a_proxy_that_ends_tls(browser, idle, ann, tmp_path):
+    proxy, pem, job = free_address(), tmp_path / "both.pem", ann.submit()
+    trustme.CA().issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(str(pem))
+    setting = f"""server {{
+        listen {proxy} ssl; ssl_certificate {pem}; ssl_certificate_key {pem};
+        location / {{ proxy_pass {idle.url}; proxy_set_header Host $host; }}
+    }}"""
+    with (
+        running_nginx(tmp_path, setting, proxy),
+        browser.new_context(ignore_https_errors=True) as context,
+    ):
+        page = context.new_page()
+        page.goto(here := f"https://{proxy}/jobs/{job}")
+        sign_in(page, ann.token)
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.locator("#state")).to_have_text("Cancelled")
+        [cookie] = context.cookies()
+        assert (page.url, cookie["secure"], cookie["httpOnly"]) == (here, True, True)
+        page.get_by_role("button", name="Sign out").click()
+        expect(page.get_by_label("Token")).to_be_visible()
+        assert not context.cookies()

@@ -97,10 +97,10 @@ def test_censoring_follows_its_output_to_another_name_but_not_to_an_input(ann, a
 
 def test_each_candidate_of_a_selection_can_be_saved_and_run_again(ann):
     job_id = ann.client.submit_selection([halving("-k*x"), halving("-k")]).id
-    form = ann.open("/new", **{"from": job_id, "part": "candidate 2"})
+    form = ann.open("/new", **{"from": job_id, "part": "model 2"})
     assert ann.stored(ann.run(form)).model.equations == {"x": "-k"}
     archive = ZipFile(io.BytesIO(ann.http.get(f"/jobs/{job_id}/job.zip").content))
-    assert 'x = "-k"' in archive.read("candidate-2/job.toml").decode()
+    assert 'x = "-k"' in archive.read("model-2/job.toml").decode()
 
 
 def test_the_form_outlasts_the_job_that_it_came_from(ann):

@@ -13,7 +13,7 @@ from tests.spectra.circuits import ARC, FREQUENCIES, TRUTH, arc, pulse, table
 from tests.spectra.test_fits import assert_near
 from tests.web.visitors import MARKUP, Visitor, meaning
 
-LOSS = "column.'-Im(Z)/Ohm'"
+LOSS = "part.'-Im(Z)/Ohm'"
 
 
 @pytest.fixture
@@ -71,7 +71,7 @@ def test_a_joint_fit_runs_again_unchanged(ann):
 
 @pytest.mark.parametrize("template", ["", "cole-cole"])
 def test_the_sample(ann, template):
-    changes = {"kind": "spectrum", "model.template": template, "action": "sample"}
+    changes = {"kind": "spectrum", "spectrum.template": template, "action": "sample"}
     result = ann.client.wait(ann.run(ann.change(ann.open("/new"), changes)))
     assert (result.order_test.fractional, result.warnings) == (True, ())
 
@@ -81,7 +81,7 @@ def test_moduli_with_a_template_in_time(ann):
         f"{w},{(2 + 5 * (1j * w) ** 0.5).real},{(5 * (1j * w) ** 0.5).imag}" for w in FREQUENCIES
     )
     file = "gel.csv", "\n".join(["Angular frequency (rad/s),Storage modulus,Loss modulus", *rows])
-    page = ann.change(ann.open("/new"), {"model.template": "kelvin-voigt"}, file)
+    page = ann.change(ann.open("/new"), {"spectrum.template": "kelvin-voigt"}, file)
     values = ann.client.wait(ann.run(page)).values
     assert values == pytest.approx({"E": 2, "V": 5, "order.strain": 0.5})
 
@@ -92,7 +92,7 @@ def test_moduli_with_a_template_in_time(ann):
         ({"model.circuit": MARKUP}, "freq/Hz", "model.circuit", "expected one of R"),
         ({}, "freq", "data.frequency_unit", "does not tell"),
         ({LOSS: "Z.imag"}, "freq/Hz", LOSS, "minus_imag"),
-        ({LOSS: ""}, "freq/Hz", "column.'Re(Z)/Ohm'", "a real and an imaginary part"),
+        ({LOSS: ""}, "freq/Hz", "part.'Re(Z)/Ohm'", "a real and an imaginary part"),
     ],
 )
 def test_mistakes_are_marked(ann, changes, header, field, words):

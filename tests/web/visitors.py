@@ -21,6 +21,11 @@ DECAY = "Time (s),Signal (mV)\n" + "".join(
     f"{row / 10},{2 * math.exp(-0.07 * row) + 0.01 * math.sin(row**2):.4f}\n" for row in range(40)
 )
 """x' = -0.7 x from 2, with a little noise."""
+STUDY = "ID,hours,conc,amt,flow,note\n" + "".join(
+    f"{who},{t},{10 * math.exp(-0.1 * who * t):.4f},{'' if t else 10},{1 + t % 2},fine\n"
+    for who in (3, 1, 2)
+    for t in range(12)
+)
 SIGNAL = "column.'Signal (mV)'"
 MOST_BYTES = 200_000
 

@@ -23,10 +23,13 @@ def blank_form(call: Call) -> Response:
 
 
 def posted_form(call: Call) -> Response:
-    form = Form({**call.posted, "tried": "yes"})
+    """It is run, unless a script only asks for the form with these entries."""
+    run = call.posted.get("action", "run") == "run"
+    entries = {name: text for name, text in call.posted.items() if name != "action"}
+    form = Form(entries | ({"tried": "yes"} if run else {}))
     draft = AnalysisDraft(form, _earlier(call, form.typed.get("from", "")))
     try:
-        if form.is_sound:
+        if run and form.is_sound:
             job = call.site.jobs.submit(
                 call.owner, specification_to_message(draft.spec), form.request_id
             )
@@ -35,7 +38,7 @@ def posted_form(call: Call) -> Response:
         draft.blame(error)
     except (FracidError, StorageError) as error:
         form.refuse("", status_of(error)[1])
-    return call.page("analyze.html", 422, form=form, draft=draft)
+    return call.page("analyze.html", 422 if run else 200, form=form, draft=draft)
 
 
 def _earlier(call: Call, job_id: str) -> Earlier | None:

@@ -15,7 +15,7 @@ from starlette.types import ASGIApp
 from fracid_service.api.status import Code, status_of
 from fracid_service.api.tokens import ANONYMOUS
 from fracid_service.errors import UnauthenticatedError
-from fracid_service.web import analysis_form, downloads, job_pages, new_job, sign_in
+from fracid_service.web import analysis_form, downloads, job_pages, new_job, selection_form, sign_in
 from fracid_service.web.guards import Guards
 from fracid_service.web.rendering import refusal
 from fracid_service.web.site import Call, Site
@@ -76,14 +76,20 @@ def make_app(site: Site) -> ASGIApp:
         ),
         route("GET /analyze", analysis_form.blank_form, records),
         route("POST /analyze", analysis_form.posted_form, records, most_bytes=_TYPED_FORM_BYTES),
+        route("GET /select", selection_form.blank_form),
+        route("POST /select", selection_form.posted_form, records),
         route("GET /jobs/{id}", job_pages.job_page),
         route("POST /jobs/{id}/cancel", job_pages.cancel),
         route("POST /jobs/{id}/complete", job_pages.complete, records),
+        route("POST /jobs/{id}/adopt", job_pages.adopt, records),
         route("POST /jobs/{id}/delete", job_pages.delete, records),
         route("GET /jobs/{id}/report.html", downloads.report, records),
         route("GET /jobs/{id}/result.json", downloads.result),
+        route("GET /jobs/{id}/estimates.csv", downloads.estimates),
+        route("GET /jobs/{id}/samples.csv", downloads.samples, records),
         route("GET /jobs/{id}/job.zip", downloads.job_files, records),
         route("GET /jobs/{id}/export.zip", downloads.export, records),
+        route("GET /sign-in", sign_in.sign_in_page, public=True),
         route("POST /sign-in", sign_in.sign_in, public=True),
         route("POST /sign-out", sign_in.sign_out, public=True),
         *(_asset(name, media_type) for name, media_type in _ASSETS.items()),
@@ -107,6 +113,8 @@ def _failure(request: Request, error: Exception) -> Response:
         here = f"{request.url.path}?{request.url.query}".removesuffix("?")
         return sign_in.ask_for_token(here if request.method == "GET" else "/")
     if isinstance(error, HTTPException):
+        if error.status_code == 405 and request.method == "GET":
+            return refusal(405, "this address is that of a button, and opening it changes nothing")
         return refusal(error.status_code, error.detail)
     if isinstance(error, ClientDisconnect):
         return refusal(400, "the request was cut short")

@@ -3,28 +3,27 @@
 import io
 import secrets
 from collections.abc import Mapping
+from typing import BinaryIO
 from urllib.parse import urlencode
 
 from starlette.responses import RedirectResponse, Response
 
 from fracid.messages import specification_to_message
-from fracid.starter import starter_files
 from fracid_identification.errors import FracidError, InputError, unknown_name
 from fracid_identification.job.checking.checks import at_most
 from fracid_identification.job.specification import Specification
-from fracid_identification.models.catalogue import TEMPLATES
 from fracid_service.api import conversion
 from fracid_service.api.status import status_of
 from fracid_service.errors import UnknownJobError
+from fracid_service.web.form import replacing
 from fracid_service.web.form.draft import Draft, entries_of
 from fracid_service.web.form.fields import Form
-from fracid_service.web.form.spectrum import SPECTRUM
+from fracid_service.web.form.sample import SAMPLE, propose_for, sample_file, sample_for
+from fracid_service.web.form.spectrum import TEMPLATE
 from fracid_service.web.guards import too_large
 from fracid_service.web.site import Call
 from fracid_service.web.stored import specifications_of
 from fracid_storage.errors import StorageError
-
-_SAMPLE, _SAMPLE_SPECTRUM = "lotka-volterra", "randles"
 
 
 def blank_form(call: Call) -> Response:
@@ -49,13 +48,9 @@ def posted_form(call: Call) -> Response:
         del form.typed["from"]
         form.refuse("data.file", "the earlier job has been deleted, with its data; choose a file")
     with form.checking():
-        if action == "sample":
-            _add_sample(call, form)
-        elif call.file:
-            form.typed.pop("upload", None)
-            form.typed["upload"] = call.site.uploads.add(
-                call.owner, call.file.filename or "", call.file.file
-            )
+        _take_data(call, form, wants_sample=action == "sample")
+    if action == "take-over":
+        replacing.take_over(form)
     if action == "run":
         form.typed["tried"] = "yes"
     return _respond(call, form, parts, earlier, run=action == "run")
@@ -71,18 +66,29 @@ def _earlier(call: Call, entries: Mapping[str, str]) -> tuple[list[str], Specifi
     return list(specs), specs[part]
 
 
-def _add_sample(call: Call, form: Form) -> None:
-    template = form.typed.get("model.template") or _SAMPLE
-    if form.typed.get("kind") == SPECTRUM and not (
-        template in TEMPLATES and TEMPLATES[template].band
-    ):
-        template = _SAMPLE_SPECTRUM
-    name, text = list(starter_files(template).items())[-1]
-    if not form.typed.get("model.circuit"):
-        form.typed["model.template"] = template
-    if TEMPLATES[template].inputs:
-        form.typed["data.hold"] = "previous"  # The sample's input is a pulse.
-    form.typed["upload"] = call.site.uploads.add(call.owner, name, io.BytesIO(text.encode()))
+def _take_data(call: Call, form: Form, wants_sample: bool) -> None:
+    """A file that has come, or a sample that is asked for or no longer suits the template."""
+    typed, uploads = form.typed, call.site.uploads
+    if call.file and not wants_sample:
+        typed.pop(SAMPLE, None)
+        _upload(call, form, call.file.filename or "", call.file.file)
+    elif wants_sample or SAMPLE in typed:
+        for name in ("model.template", TEMPLATE) if wants_sample else ():
+            if not typed.get(name):
+                typed.pop(name, None)  # The sample then proposes its own.
+        template = sample_for(form)
+        if template != typed.get(SAMPLE) or not uploads.find(call.owner, typed.get("upload", "")):
+            name, content = sample_file(template)
+            _upload(call, form, name, io.BytesIO(content))
+        typed[SAMPLE] = template
+        propose_for(form, template)
+
+
+def _upload(call: Call, form: Form, name: str, content: BinaryIO) -> None:
+    form.typed.pop("upload", None)
+    form.typed["upload"] = key = call.site.uploads.add(call.owner, name, content)
+    if file := call.site.uploads.find(call.owner, key):
+        replacing.turn_to(form, file)
 
 
 def _respond(
@@ -112,6 +118,7 @@ def _respond(
         draft=draft,
         parts=parts,
         lost=lost,
+        left_behind=replacing.left_behind(form),
         most_bytes=most_bytes,
         too_large=too_large(most_bytes),
     )

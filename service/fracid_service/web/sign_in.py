@@ -12,7 +12,7 @@ from fracid_service.web.rendering import page
 from fracid_service.web.site import Call
 
 _COOKIE = "fracid_token"
-_OWN_PATH = re.compile(r"/\w[\w/?=&%.+-]*", re.ASCII)
+_OWN_PATH = re.compile(r"/(?!/)[\w/?=&%.+*~,:!()'-]*", re.ASCII)
 
 
 def owner_of(request: Request, tokens: Tokens) -> str:
@@ -25,6 +25,12 @@ def ask_for_token(destination: str, error: str = "") -> Response:
     response = page("sign_in.html", 401, destination=destination, error=error)
     response.headers["WWW-Authenticate"] = "Bearer"
     return response
+
+
+def sign_in_page(call: Call) -> Response:
+    """A refused token leaves this address in the browser. Whoever has one is led on."""
+    owner_of(call.request, call.site.tokens)
+    return RedirectResponse("/", 303)
 
 
 def sign_in(call: Call) -> Response:

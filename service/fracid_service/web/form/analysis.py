@@ -17,8 +17,9 @@ from fracid_identification.job.specification import (
     Sweep,
 )
 from fracid_identification.models.system import parse_system
+from fracid_service.web.form.equations import EXAMPLE, read_equations
 from fracid_service.web.form.fields import Form, as_text, number, whole_number
-from fracid_service.web.form.fitting import TEMPLATE_CHOICES, read_equations
+from fracid_service.web.form.fitting import TEMPLATE_CHOICES
 from fracid_service.web.form.model import assignments
 
 SWEEP, ACROSS, UP = "analyze.sweep", "analyze.regime_map[0]", "analyze.regime_map[1]"
@@ -38,9 +39,7 @@ class AnalysisDraft:
 
     def __init__(self, form: Form, earlier: Earlier | None) -> None:
         self._form, self.earlier = form, earlier
-        spec = (earlier and earlier.analysis) or Specification(
-            Model() if earlier else self._model()
-        )
+        spec = (earlier.analysis or Specification(Model())) if earlier else self._typed()
         kept = spec.analyze or AnalyzeOptions(fit=earlier and Origin(earlier.job.id))
         self._choices = _choices(earlier)
         sides = (
@@ -75,15 +74,14 @@ class AnalysisDraft:
         else:
             self._form.blame(error)
 
-    def _model(self) -> Model:
+    def _typed(self) -> Specification:
         form = self._form
         template = form.add("model.template", "Template", "", TEMPLATE_CHOICES).value
-        field = form.add(
-            "model.equations", "Or equations", hint="x' = a*x - b*x*y\ny' = d*x*y - c*y"
-        )
+        field = form.add("model.equations", "Or equations", hint=EXAMPLE)
         form.alias("model", field.name)
         need = "" if template else "choose a template, or type an equation for each state"
-        return Model(template or None, form.read(field, read_equations, need) or {})
+        equations, orders = form.read(field, read_equations, need) or ({}, {})
+        return Specification(Model(template or None, equations), orders=orders)
 
     def _sweep(self, field: str, label: str, kept: tuple[Sweep, ...]) -> Sweep | None:
         form = self._form

@@ -129,6 +129,8 @@ def read_data_file(form: Form, path: Path) -> DataFile:
     form.add("data.time", "Column of times", "", {"": automatic, **columns})
     grouped = {key: f"one for each value of {label}" for key, label in columns.items()}
     form.add("data.group_by", "Experiments", "", {"": "the file is one experiment", **grouped})
+    for key in {"times", "sort", "repeated_times"} - keys.keys():  # The column is likelier wrong.
+        form.alias(f"data.{key}", "data.time")
     if inspection.error:
         form.blame(inspection.error)
     return DataFile(path, {**inspection.keys, **rest}, inspection.preview)
@@ -162,6 +164,8 @@ def _inspect(path: Path, stated: tuple[tuple[str, Any], ...], time: str, group: 
         selections, count = _experiments(table, keys)
     except (TableError, InputError) as error:
         failure = blamed(error) if isinstance(error, TableError) else error
+        if group in references:  # The choices for each experiment are not at fault.
+            count = len(set(table.texts([*references].index(group))) - {""})
     across, taken = "row", set()
     if selections:
         layout = selections[0].layout
@@ -215,7 +219,7 @@ def _account(table: Table, selections: Sequence[Selection], experiments: int) ->
     if len(table.headers) > MOST_COLUMNS:
         parts.append(f"only the first {MOST_COLUMNS} can be used here")
     if experiments > 1:
-        first = f", of which {len(selections)} are drawn" * (len(selections) < experiments)
+        first = f", of which {len(selections)} are drawn" * (0 < len(selections) < experiments)
         parts.append(f"{experiments:,} experiments{first}")
     notes = dict.fromkeys(note for each in selections for note in each.order.notes)
     return "; ".join([*parts, *table.notes, *notes])

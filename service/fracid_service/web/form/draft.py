@@ -14,9 +14,15 @@ from fracid_service.web.form.discovery import DiscoveryPanel
 from fracid_service.web.form.earlier_data import EarlierData
 from fracid_service.web.form.fields import Form
 from fracid_service.web.form.fitting import FitPanel
-from fracid_service.web.form.instrument import instrument_entries, with_instrument
+from fracid_service.web.form.instrument import (
+    instrument_entries,
+    read_instruments,
+    unshown_of_instruments,
+)
 from fracid_service.web.form.library import has_model
+from fracid_service.web.form.model import TIME_SCALE
 from fracid_service.web.form.panel import Steps
+from fracid_service.web.form.sample import SAMPLE
 from fracid_service.web.form.source import Source
 from fracid_service.web.form.spectrum import SPECTRUM, SpectrumPanel, is_of_spectra
 from fracid_service.web.form.spectrum_file import looks_like_a_spectrum, read_spectrum_file
@@ -46,7 +52,7 @@ class Draft:
         self.panel = next(panel for panel in _PANELS if self.kind in panel.choices)
         stated = self.panel.read_model(form, self.kind, kept.model)
         self.template = TEMPLATES.get(stated.template or "") if stated else None
-        spec = with_instrument(form, options.read_options(form, kept))
+        spec = options.read_options(form, kept)
         self.options = [form.fields[each.name] for each in options.OPTIONS]
         self.steps = Steps(form, self.source, limits, self._earlier, kept, spec)
         name = ""
@@ -55,7 +61,11 @@ class Draft:
             with form.checking():
                 self.panel.read_job(self.steps)
             if self.source:
-                name = f"{self.panel.subject(stated)} on {self.source.preview.name}"
+                data = "sample data" if SAMPLE in form.typed else self.source.preview.name
+                name = f"{self.panel.subject(stated)} on {data}"
+        in_time = (each for each in self.steps.matches.get("outputs", ()) if "." not in each)
+        instrument, self.instrument = read_instruments(form, in_time, kept.instrument)
+        self.steps.spec = replace(self.steps.spec, instrument=instrument)
         self._name = form.add("name", "Name", name[:_LONGEST_NAME]).value.strip()
 
     def specification(self) -> Specification | None:
@@ -85,6 +95,9 @@ def entries_of(spec: Specification) -> dict[str, str]:
 
 def _unshown(spec: Specification) -> Iterator[str]:
     yield from (f"model.tables.{name}" for name in spec.model.tables)
+    if spec.model.time_scale and (spec.model.time_scale != TIME_SCALE or is_of_spectra(spec)):
+        yield "model.time_scale"
+    yield from unshown_of_instruments(spec)
     own = "" if has_model(spec) else kind_of(spec).section
     panel = next((panel for panel in _PANELS if panel.section == own), _PANELS[0])
     yield from (_PANELS[-1] if is_of_spectra(spec) else panel).unshown(spec)

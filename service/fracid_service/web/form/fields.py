@@ -10,6 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 from urllib.parse import quote as escape
 
 from fracid_identification.errors import InputError, quote
+from fracid_identification.job.specification import Range
+from fracid_service.web.form.rewording import Reworded, in_the_forms_words
 
 _Value = TypeVar("_Value")
 
@@ -25,6 +27,8 @@ class Field:
     choices: Mapping[str, str] | None
     """The label of each value."""
     hint: str
+    chosen: str = ""
+    """What the user chose, if that is impossible now. It is still shown, and `value` stands in."""
 
     @property
     def id(self) -> str:
@@ -48,16 +52,22 @@ class Setting(NamedTuple):
 class Form:
     """A suggestion that comes back unchanged was not typed, so it follows the file and the model.
 
-    What was typed in a field that is not shown now comes back too, hidden.
+    What was typed is never dropped. It comes back hidden if its field is not shown now, and as an
+    error if its field has lost that choice.
     """
 
     def __init__(self, posted: Mapping[str, str]) -> None:
+        posted = {name: text.replace("\r\n", "\n") for name, text in posted.items()}
         self.typed = {
             name: text
             for name, text in posted.items()
             if not name.startswith(_SUGGESTED) and posted.get(_SUGGESTED + name) != text
         }
         self.fields: dict[str, Field] = {}
+        self.proposed: dict[str, str] = {}
+        """Suggestions that take the place of the fields' own."""
+        self.hints: dict[str, str] = {}
+        """Doubts about fields, which stop nothing."""
         self._suggestions: dict[str, str] = {}
         self._aliases = dict.fromkeys(("data", "data.file"), "data.file")
         self._wrong: dict[str, str] = {}
@@ -70,12 +80,29 @@ class Form:
         suggestion: str = "",
         choices: Mapping[str, str] | None = None,
         hint: str = "",
+        label_of: Callable[[str], str] = str,
     ) -> Field:
-        value = self.typed.get(name)
-        if value is None or (choices is not None and value not in choices):
+        """`label_of` names a choice that is no longer among the `choices`."""
+        if (proposed := self.proposed.get(name)) and (choices is None or proposed in choices):
+            suggestion = proposed
+        value, chosen = self.typed.get(name), ""
+        if value and choices is not None and value not in choices:
+            value, chosen, choices = suggestion, value, {**choices, value: label_of(value)}
+            self.refuse(
+                name, "this no longer suits the data and the model; mend those, or choose again"
+            )
+        elif value is None or (choices is not None and value not in choices):
             value = self._suggestions[name] = suggestion
-        self.fields[name] = Field(name, label, value, choices, hint)
+        self.fields[name] = Field(name, label, value, choices, hint, chosen)
         return self.fields[name]
+
+    def has_typed(self, path: str) -> bool:
+        """In any of the fields of this quantity."""
+        return any(name.startswith(f"{path}.") for name in self.typed)
+
+    def entry(self, name: str) -> str:
+        """What a field holds, or would hold if it were shown."""
+        return self.typed.get(name, self.proposed.get(name, ""))
 
     def read(self, field: Field, read: Callable[[str], _Value], need: str = "") -> _Value | None:
         """None if it is blank or wrong. A field with a `need` must not be blank."""
@@ -111,11 +138,19 @@ class Form:
 
     def blame(self, error: InputError) -> None:
         """At the nearest field that holds the culprit, or else above the form."""
-        path = place = _EXPERIMENT.sub("data", error.field)
-        while place and place not in self.fields and place not in self._aliases:
-            place = place.rpartition(".")[0]
-        rest = path.removeprefix(place).lstrip(".")
+        path = _EXPERIMENT.sub("data", error.field)
+        rest = path.removeprefix(place := self._place_of(path)).lstrip(".")
         self.refuse(self._aliases.get(place, place), str(InputError(rest, error.reason)))
+
+    def _place_of(self, path: str) -> str:
+        while path and path not in self.fields and path not in self._aliases:
+            path = path.rpartition(".")[0]
+        return path
+
+    def _field_for(self, path: str) -> Field | None:
+        """A section alone stands for none of its keys."""
+        place = self._place_of(_EXPERIMENT.sub("data", path))
+        return self.fields.get(self._aliases.get(place, place)) if "." in place else None
 
     @contextmanager
     def checking(self) -> Iterator[None]:
@@ -138,7 +173,11 @@ class Form:
 
     @property
     def errors(self) -> dict[str, str]:
-        return (self._missing if "tried" in self.typed else {}) | self._wrong
+        return {name: each.text for name, each in self._reworded().items()}
+
+    def _reworded(self) -> dict[str, Reworded]:
+        found = (self._missing if "tried" in self.typed else {}) | self._wrong
+        return {name: in_the_forms_words(text, self._field_for) for name, text in found.items()}
 
     @property
     def hidden(self) -> dict[str, str]:
@@ -148,8 +187,9 @@ class Form:
 
     def is_touched(self, fields: Iterable[Field]) -> bool:
         """Whether a closed group of these would hide something that the user must see."""
-        errors = self.errors
-        return any(each.name in errors or each.name not in self._suggestions for each in fields)
+        errors = self._reworded()
+        named = {*errors, *(name for each in errors.values() for name in each.fields)}
+        return any(each.name in named or each.name not in self._suggestions for each in fields)
 
 
 def number(text: str) -> float:
@@ -165,6 +205,11 @@ def whole_number(text: str) -> int:
     return int(text)
 
 
+def number_or_bounds(text: str) -> float | Range:
+    first, *rest = (number(each.strip()) for each in text.split(" to ", 1))
+    return Range(first, rest[0]) if rest else first
+
+
 def number_or_text(text: str) -> float | str:
     try:
         return number(text)
@@ -176,6 +221,8 @@ def as_text(value: object) -> str:
     """What a field holds for a value, with every digit."""
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, Range):
+        return f"{as_text(value.lower)} to {as_text(value.upper)}"
     if isinstance(value, float):
         return f"{value:g}" if float(f"{value:g}") == value else repr(value)
     return "" if value is None else str(value)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from fracid.jobs import values
-from fracid_identification.job.specification import DiscoverOptions, Quantity, Range, Specification
-from fracid_service.web.form.fields import Form, as_text, number, whole_number
+from fracid_identification.job.specification import DiscoverOptions, Quantity, Specification
+from fracid_service.web.form.fields import Form, as_text, number_or_bounds, whole_number
 from fracid_service.web.form.model import as_lines, assignments
 
 _FAMILIES = {"polynomial": "powers", "trigonometric": "sines", "rational": "saturations"}
@@ -64,8 +64,7 @@ def _inner_lines(spec: Specification, library: DiscoverOptions) -> Iterator[str]
     words = set(re.findall(r"\w+", " ".join(library.terms)))
     for name, each in spec.parameters.items() if has_model(spec) else ():
         if name in words:
-            ends = (each.lower, each.upper) if isinstance(each, Range) else (each,)
-            yield f"{name} = {' to '.join(map(as_text, ends))}"
+            yield f"{name} = {as_text(each)}"
 
 
 def has_model(spec: Specification) -> bool:
@@ -73,11 +72,8 @@ def has_model(spec: Specification) -> bool:
 
 
 def _parameters(text: str) -> dict[str, Quantity]:
-    def quantity(side: str) -> Quantity:
-        first, *rest = (number(each.strip()) for each in side.split(" to ", 1))
-        return Range(first, rest[0]) if rest else first
-
-    return {n: quantity(side) for n, side in assignments(text, example="k = 0.1 to 5").items()}
+    sides = assignments(text, example="k = 0.1 to 5")
+    return {name: number_or_bounds(side) for name, side in sides.items()}
 
 
 def _terms(text: str) -> tuple[str, ...]:

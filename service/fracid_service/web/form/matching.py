@@ -46,13 +46,20 @@ def match_columns(
     matches: dict[str, dict[str, Column]] = {role: {} for role in SERIES_KEYS}
     for at, column in enumerate(columns):
         suggestion = "" if by_name.get(at) in taken else by_name.get(at, "")
-        field = form.add(f"column.{column.key}", column.label, suggestion, choices)
+        field = form.add(
+            f"column.{column.key}", column.label, suggestion, choices, label_of=_label_of
+        )
         rows.append(Row(column, field))
         if field.value:
             role, name = field.value.split(".", 1)
             assign(form, field, matches[role], role, name, column)
     require_output(form, rows, matches, "say which of the model's quantities a column measures")
     return rows, matches
+
+
+def _label_of(choice: str) -> str:
+    role, _, name = choice.partition(".")
+    return DATA_KEYS[SERIES_KEYS[role]].label.format(name) if role in SERIES_KEYS else choice
 
 
 def column_entries(spec: Specification) -> dict[str, str]:

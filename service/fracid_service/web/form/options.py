@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
-from fracid.jobs.settings import read_settings
+from fracid.jobs.settings import SECTION_OF, read_settings
+from fracid_identification.job.checking.options import check_section
 from fracid_identification.job.specification import (
     OPTION_SECTIONS,
     Loss,
@@ -41,7 +42,7 @@ OPTIONS = (
             "negative-binomial": "counts that scatter more: negative binomial",
         },
     ),
-    Setting("fit.sigma", "Its standard deviation", number, hint="Estimated"),
+    Setting("fit.sigma", "Standard deviation of the noise", number, hint="Estimated"),
     Setting(
         "fit.outliers",
         "Outliers",
@@ -73,21 +74,23 @@ OPTIONS = (
     Setting("fit.time_limit", "Seconds for the whole job", number, hint="No limit"),
     Setting("search.algorithm", "Search", choices={name: name for name in ("auto", *ALGORITHMS)}),
     Setting("search.max_seconds", "Seconds to search for", number, hint="Until converged"),
-    Setting(
-        "search.effort", "Or the effort of a deep search", number, hint="1 is the usual length"
-    ),
+    Setting("search.effort", "Effort of a deep search", number, hint="1 is the usual length"),
     Setting("search.seed", "Seed", whole_number, hint="Drawn"),
     Setting("solver.method", "Solver", choices={name: name for name in get_args(Method)}),
-    Setting("solver.step", "Its step", number, hint="Chosen"),
+    Setting("solver.step", "Step of the solver", number, hint="Chosen"),
 )
 _SHOWN = {each.name for each in OPTIONS}
 
 
 def read_options(form: Form, kept: Specification) -> Specification:
     """A specification with nothing but options: the form's, and the others of `kept`."""
-    spec = DEFAULTS
-    with form.checking():
-        spec = read_settings({}, form.read_settings(OPTIONS))
+    stated = {}
+    for key, value in form.read_settings(OPTIONS).items():
+        with form.checking():  # One at a time, so that each that is wrong is marked.
+            section = SECTION_OF[key]
+            check_section(getattr(read_settings({}, {key: value}), section), section)
+            stated[key] = value
+    spec = read_settings({}, stated)
     for section, key, value in unshown_options(kept):
         if not (key == "sigma" and spec.fit.sigma):
             changed: Any = replace(getattr(spec, section), **{key: value})

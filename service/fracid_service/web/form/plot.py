@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fracid.report.envelope import envelope
+from fracid.report.envelope import envelope, first_of_decades
 from fracid.report.series import Series
 
 _SIZE = 1_000
@@ -22,6 +22,7 @@ class Plot(NamedTuple):
     low: float
     high: float
     missing: int
+    logarithmic: bool
 
 
 def plot_of(experiments: Sequence[Series], logarithmic: bool = False) -> Plot | None:
@@ -34,9 +35,10 @@ def plot_of(experiments: Sequence[Series], logarithmic: bool = False) -> Plot | 
     low, high = min(each.values.min() for each in drawn), max(each.values.max() for each in drawn)
     few = sum(len(each.times) for each in drawn) <= _MOST_DOTS
     line = dots = ""
+    logarithmic |= span[0] > 0 and all(first_of_decades(each.times) for each in drawn)
     scale: Any = np.log if logarithmic else np.asarray
     for each in drawn:
-        times, values = each if few else _thinned(each, _SIZE // len(drawn))
+        times, values = each if few else _thinned(each, _SIZE // len(drawn), logarithmic)
         across, up = (
             np.interp(scale(times), scale(span), (0, _SIZE)),
             np.interp(values, (low, high), (_SIZE, 0) if low < high else (_SIZE / 2,) * 2),
@@ -44,7 +46,7 @@ def plot_of(experiments: Sequence[Series], logarithmic: bool = False) -> Plot | 
         points = [f"{x:.1f} {y:.0f}" for x, y in zip(across, up, strict=True)]
         line += "M" + "L".join(points)
         dots += "".join(f"M{point}h0" for point in points if few)
-    return Plot(line, dots, span, low, high, missing)
+    return Plot(line, dots, span, low, high, missing, logarithmic)
 
 
 def _finite(series: Series) -> Series:
@@ -52,8 +54,8 @@ def _finite(series: Series) -> Series:
     return Series(series.times[known], series.values[known])
 
 
-def _thinned(series: Series, stretches: int) -> Series:
+def _thinned(series: Series, stretches: int, logarithmic: bool) -> Series:
     if len(series.times) <= 2 * stretches:
         return series
-    times, low, high = envelope(*series, stretches)
+    times, low, high = envelope(*series, stretches, logarithmic)
     return Series(times.repeat(2), np.column_stack([low, high]).ravel())

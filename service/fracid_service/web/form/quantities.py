@@ -3,8 +3,10 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
+from typing import TypeVar
 
 from fracid_identification.job.checking.checks import at_most
+from fracid_identification.job.checking.quantities import check_range
 from fracid_identification.job.specification import Quantity, Range, Specification
 from fracid_identification.limits import Limits
 from fracid_identification.models.catalogue import TemplateValue
@@ -12,13 +14,16 @@ from fracid_identification.models.definitions import with_definitions
 from fracid_identification.models.expression import TIME, names_in, parse
 from fracid_identification.models.system import System
 from fracid_service.web.form.fields import Field, Form, as_text, number, number_or_text
+from fracid_service.web.form.model import TIME_SCALE
 from fracid_service.web.form.source import Matches, Source
 
+_Value = TypeVar("_Value")
 TABLES = ("parameters", "orders", "initial", "initial_slope")
 USUAL_ORDER = TemplateValue(1.0, 0.5, 1.0)
 _MODES = {"estimate": "estimate", "fixed": "fix"}
 _EACH = {"each": "estimate per experiment"}
 _LEFT_OUT, _SHARED = "default", "shared"
+_ORDERS = ("orders.", "discover.orders")
 
 
 @dataclass(frozen=True)
@@ -47,53 +52,79 @@ def read_row(
     value, lower, upper = map(as_text, usual or [None] * 3)
     bounds = (lower, upper) if lower != upper else ("", "")
     row = Row(
-        form.add(f"{path}.mode", label, mode, {**_MODES, **other_modes}),
+        form.add(f"{path}.mode", label, mode, {**_MODES, **other_modes}, label_of=_label_of),
         form.add(f"{path}.lower", f"{label}: lower bound", bounds[0]),
         form.add(f"{path}.upper", f"{label}: upper bound", bounds[1]),
         form.add(f"{path}.log", f"{label}: log scale", "on" if log else ""),
         form.add(f"{path}.value", f"{label}: value", value),
     )
+
+    def checked(value: _Value) -> _Value:
+        if path.startswith(_ORDERS) and isinstance(value, float) and not 0 < value <= 2:
+            raise ValueError(f"{value:g} is not an order; keep it above 0 and at most 2")
+        return value
+
     if row.mode.value == "fixed":
         form.alias(path, row.value.name)
         read = number if path.startswith("parameters.") else _number_or_formula
-        return row, form.read(row.value, read, "give its value")
+        return row, form.read(row.value, lambda text: checked(read(text)), "give its value")
     if row.mode.value not in ("estimate", *_EACH):
         form.alias(path, row.mode.name)
         return row, None
     form.alias(path, row.lower.name)
-    least = form.read(row.lower, number, "give a lower bound")
-    most = form.read(row.upper, number, "give an upper bound")
+    least = form.read(row.lower, lambda text: checked(number(text)), "give a lower bound")
+    most = form.read(row.upper, lambda text: checked(number(text)), "give an upper bound")
     if least is None or most is None:
         return row, None
     each = row.mode.value in _EACH
-    return row, Range(least, most, "log" if row.log.value else "linear", per_experiment=each)
+    found = Range(least, most, "log" if row.log.value else "linear", per_experiment=each)
+    with form.checking():  # The job's own check would stop at the first that is wrong.
+        check_range(found, path)
+    return row, found
+
+
+def _label_of(mode: str) -> str:
+    return {**_EACH, _SHARED: "same as the first state", _LEFT_OUT: "from the data"}.get(mode, mode)
 
 
 class Quantities:
-    """Those of a fit. What is suggested for each is what a job file would get by leaving it out."""
+    """Those of a fit. What is suggested for each is what a job file would get by leaving it out.
+
+    The `written` orders are those in the equations' text, and have no rows. If that text is
+    `edited` from the system's template, the job will have no template to supply anything.
+    """
 
     def __init__(
-        self, form: Form, system: System, source: Source, matches: Matches, limits: Limits
+        self,
+        form: Form,
+        system: System,
+        source: Source,
+        matches: Matches,
+        limits: Limits,
+        written: Mapping[str, float | str],
+        edited: bool,
     ) -> None:
         self._form, self._system, self._limits = form, system, limits
         self._source, self._matches = source, matches
+        self._written, self._edited = written, edited
         self.rows: dict[str, dict[str, Row]] = {table: {} for table in TABLES}
         self.stated: dict[str, dict[str, Quantity]] = {table: {} for table in TABLES}
         for state in system.states:
             self._add_order(state)
             self._add_initial(state)
-            slope = {_LEFT_OUT: "default"}
-            self._add("initial_slope", state, f"Initial slope of {state}", _LEFT_OUT, None, slope)
+            self._add_slope(state)
         names = dict.fromkeys([*system.symbols, *self._names_in_formulas()])
         parameters = [name for name in names if name not in matches["inputs"]]
         at_most(len(parameters), limits.unknowns, "model", "parameters")
         for name in parameters:
             self._add_parameter(name)
-        self._share_order({*names, *system.observables, *system.definitions})
+        self._share_order(taken := {*names, *system.observables, *system.definitions})
+        self.is_scaled = not (system.time_scale or TIME_SCALE in taken) and self._add_time_scale()
 
     @property
     def paths(self) -> set[str]:
-        return {f"{table}.{name}" for table, rows in self.rows.items() for name in rows}
+        rows = (row for table in self.rows.values() for row in table.values())
+        return {row.mode.name.removesuffix(".mode") for row in rows}
 
     def _add(
         self,
@@ -119,18 +150,47 @@ class Quantities:
         several = self._source.preview.experiments > 1
         modes = _EACH if several else {}
         log = bool(usual and template and template.log_scale)
-        self._add("parameters", name, name, _mode(usual), usual, modes, log)
+        if name in self._written.values():
+            self._add("parameters", name, name, "estimate", USUAL_ORDER, modes)
+            self.rows["orders"][name] = self.rows["parameters"].pop(name)
+        else:
+            self._add("parameters", name, name, _mode(usual), usual, modes, log)
+
+    def _add_time_scale(self) -> bool:
+        path, modes = f"parameters.{TIME_SCALE}", {_LEFT_OUT: "none: the record's own time"}
+        modes |= _EACH if self._source.preview.experiments > 1 else {}
+        row, scale = read_row(self._form, path, "Time scale", _LEFT_OUT, None, modes, log=True)
+        self.rows["time"] = {"Time scale": row}
+        self._form.alias(
+            "model.time_scale", (row.value if row.mode.value == "fixed" else row.lower).name
+        )
+        if scale is not None:
+            self.stated["parameters"][TIME_SCALE] = scale
+        return scale is not None
+
+    def _add_slope(self, state: str) -> None:
+        template = self._system.template
+        slope = template.initial_slope.get(state) if template and self._edited else None
+        usual = None if slope is None else TemplateValue(slope, slope, slope)
+        mode, label = "fixed" if usual else _LEFT_OUT, f"Initial slope of {state}"
+        self._add("initial_slope", state, label, mode, usual, {_LEFT_OUT: "default"})
 
     def _add_order(self, state: str) -> None:
+        if state in self._written:
+            self.stated["orders"][state] = self._written[state]
+            self._form.alias(f"orders.{state}", "model.equations")
+            return
         template, first = self._system.template, self._system.states[0]
-        usual = template.orders[state] if template else USUAL_ORDER
+        usual = (template and template.orders.get(state)) or USUAL_ORDER
         mode = _mode(usual) if template and template.free_orders else "fixed"
+        if self._edited and mode == "fixed" and not self._form.has_typed(f"orders.{state}"):
+            usual = usual._replace(value=1.0)  # As its line says.
         modes = {} if state == first else {_SHARED: f"same as {first}"}
         self._add("orders", state, f"Order of {state}", mode, usual, modes)
 
     def _add_initial(self, state: str) -> None:
         template = self._system.template
-        usual = template.initial[state] if template else None
+        usual = template.initial.get(state) if template else None
         # Until a column is matched, that is the thing to ask for, and not these bounds.
         matched = self._matches["outputs"] or self._system.observables
         measured = state in matched and self._system.outputs.get(state, (state,)) == (state,)

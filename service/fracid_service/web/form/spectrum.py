@@ -25,7 +25,7 @@ from fracid_service.web.form.model import as_lines, assignments, read_parts
 from fracid_service.web.form.panel import Panel, Steps
 from fracid_service.web.form.source import Column, Matches
 
-SPECTRUM = "spectrum"
+SPECTRUM, TEMPLATE = "spectrum", "spectrum.template"
 _TEMPLATES = {"": "none"} | {
     name: f"{name}: {each.description}"
     for name, each in sorted(TEMPLATES.items())
@@ -52,7 +52,8 @@ class SpectrumPanel(Panel):
 
     def read_model(self, form: Form, choice: str, kept: Model) -> Model | None:
         circuit = form.add("model.circuit", "Circuit", hint="R0-p(R1,CPE1)-W1")
-        template = form.add("model.template", "Or a template", "", _TEMPLATES).value
+        template = form.add(TEMPLATE, "Or a template", "", _TEMPLATES).value
+        form.alias("model.template", TEMPLATE)
         lines = form.add("model.transfer", "Or a transfer function", hint="G = K/(1 + tau*s^a)")
         form.alias("model", circuit.name)
         transfer = form.read(lines, assignments) or {}
@@ -100,6 +101,7 @@ class SpectrumPanel(Panel):
             return {}
         stated = {
             "kind": SPECTRUM,
+            TEMPLATE: spec.model.template or "",
             "model.circuit": spec.model.circuit or "",
             "model.transfer": as_lines(spec.model.transfer, "{} = {}".format),
         }
@@ -162,7 +164,7 @@ def _match(
         }
     rows, parts = [], dict[str, Column]()
     for at, column in enumerate(columns):
-        field = form.add(f"column.{column.key}", column.label, by_name.get(at, ""), choices)
+        field = form.add(f"part.{column.key}", column.label, by_name.get(at, ""), choices)
         rows.append(matching.Row(column, field))
         if field.value:
             matching.assign(form, field, parts, "outputs", field.value, column)

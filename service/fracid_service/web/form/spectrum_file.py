@@ -34,7 +34,7 @@ _USUAL = Wanted((), (), ("Z", "G", "E", "J", "eps"))
 _SETTINGS = (
     Setting(
         "data.frequency_unit",
-        "Their unit",
+        "Unit of frequency",
         choices={"": "as the column says", **{unit: unit for unit in get_args(FrequencyUnit)}},
     ),
     *(

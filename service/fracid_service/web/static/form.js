@@ -1,10 +1,10 @@
 // Posts the form at every change, and shows what the server makes of it.
 
-import { morph, notify, parse } from "./morph.js";
+import { isAnotherUsers, morph, notify, parse } from "./morph.js";
 
 const PAUSE_IN_TYPING = 800;
 const KEPT = "What you typed is still here.";
-const form = document.getElementById("job");
+const form = document.querySelector("main form");
 const chooser = document.getElementById("data.file");
 const edited = new Set(); // The names of the fields that have changed since the last post.
 let file = null; // Held, in case the server lets go of its copy.
@@ -15,31 +15,36 @@ let waiting = 0;
 let typing;
 
 // One post at a time, and one update waiting behind it is enough.
-function enqueue(action = "") {
+function enqueue(action = "", entries = null) {
   clearTimeout(typing);
   if (!action && waiting > 1) return;
   waiting += 1;
   document.body.ariaBusy = "true";
   queue = queue
-    .then(() => post(action))
+    .then(() => post(action, entries))
     .catch(() => notify(`The server does not answer, or the file has changed. ${KEPT}`))
     .finally(() => (document.body.ariaBusy = String(--waiting > 0)));
 }
 
-async function post(action) {
-  const body = new FormData(form);
+// `entries` stand in for the form's own, but for its nonce: they make another job than before.
+async function post(action, entries) {
+  const body = new FormData(entries ? undefined : form);
+  for (const [name, text] of entries ?? []) body.append(name, text);
+  if (entries) body.set("nonce", form.elements.nonce.value);
+  if (action === "sample") file = null;
   const sent = unsent && file;
   body.set("action", action);
-  body.delete(chooser.name);
+  body.delete(chooser?.name);
   if (sent) body.set(chooser.name, sent);
   edited.clear();
-  const response = await fetch("/new", { method: "POST", body });
+  const response = await fetch(form.getAttribute("action"), { method: "POST", body });
   if (response.redirected) {
     unsaved = false;
+    remember();
     return location.assign(response.url);
   }
   const page = parse(await response.text());
-  const fresh = page.getElementById("job");
+  const fresh = page.getElementById(form.id);
   if (!fresh) {
     const reason = page.getElementById("refusal")?.textContent ?? `Error ${response.status}.`;
     return notify(`${reason} ${response.status === 401 ? "Sign in in another tab." : ""} ${KEPT}`);
@@ -52,8 +57,16 @@ async function post(action) {
   notify();
   // A checkbox has a hidden twin of its name, which says that it is off.
   morph(form, fresh, (control) => control.type !== "hidden" && edited.has(control.name));
+  if (isAnotherUsers(page)) morph(document.querySelector("header"), page.querySelector("header"));
+  remember();
   if (action === "sample") chooser.focus();
   if (action === "run") show(form.querySelector("[aria-invalid], #failure"));
+}
+
+// Going back or loading again brings a blank form, which these entries then fill.
+function remember() {
+  const entries = [...new FormData(form)].filter(([, value]) => typeof value === "string");
+  history.replaceState(entries, "");
 }
 
 function show(culprit) {
@@ -90,7 +103,7 @@ form.addEventListener("submit", (event) => {
 });
 
 // A file may be dropped anywhere, since one that missed would take the page's place.
-for (const type of ["dragover", "dragleave", "drop"]) {
+for (const type of chooser ? ["dragover", "dragleave", "drop"] : []) {
   document.addEventListener(type, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
@@ -101,3 +114,4 @@ for (const type of ["dragover", "dragleave", "drop"]) {
 addEventListener("beforeunload", (event) => {
   if (unsaved) event.preventDefault();
 });
+if (history.state) enqueue("", history.state);

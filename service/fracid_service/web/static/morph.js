@@ -6,7 +6,7 @@ export function parse(html) {
 }
 
 // `isEdited(control)` tells which controls keep their present value.
-export function morph(old, fresh, isEdited) {
+export function morph(old, fresh, isEdited = () => false) {
   if (old.nodeType !== Node.ELEMENT_NODE) {
     if (old.data !== fresh.data) old.data = fresh.data;
     return;
@@ -17,6 +17,12 @@ export function morph(old, fresh, isEdited) {
   morphChildren(old, fresh, isEdited);
   if (isControl && old.value !== value) old.value = value;
   if (isControl && checked !== undefined) old.checked = checked;
+}
+
+// Another tab may have signed in as someone else.
+export function isAnotherUsers(page) {
+  const owner = (of) => of.getElementById("owner")?.textContent;
+  return owner(page) !== owner(document);
 }
 
 // Say what went wrong with a request, or with no text, that nothing did.
