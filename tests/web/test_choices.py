@@ -65,7 +65,11 @@ def test_the_choices_make_the_job(study):
 def test_mistakes_that_are_mended_leave_every_choice_as_it_was(ann, study, seed):
     """Each alone; or three at a time, with a look at the form between."""
     (form, job), dice = study, random.Random(seed)
-    rounds = [[each] for each in MISTAKES] if seed is None else [dice.sample(MISTAKES, 3)] * 2
+    rounds = (
+        [[each] for each in MISTAKES]
+        if seed is None
+        else [dice.sample(MISTAKES, 3) for _ in range(3)]
+    )
     for mistakes in rounds:
         remedies = []
         for mistake in mistakes:
@@ -110,9 +114,10 @@ def test_another_record_does_not_inherit_the_time_between_rows(ann):
 
 
 def test_a_sample_follows_its_template_and_leaves_nothing_behind(ann):
-    form = ann.change(filled_form(ann), {"kind": "template"})
+    form = ann.change(ann.open("/new"), {"data.group_by": "'ID'"}, ("study.csv", STUDY))
     assert form.html.xpath("//button[@value='sample']")
-    form = ann.change(ann.open("/new"), {"action": "sample"})
+    form = ann.change(form, {"action": "sample"})
+    assert form.text("readiness") == "Ready."
     assert form.values["model.template"] == "lotka-volterra"
     assert ann.change(form, file=("decay.csv", DECAY)).values["model.template"] == ""
 
@@ -160,6 +165,11 @@ def test_other_equations_owe_nothing_to_a_template_that_was_looked_at(ann):
     form = ann.change(filled_form(ann), {"kind": "template", "model.template": "battery"})
     job = ann.stored(ann.run(ann.change(form, {"kind": "equations"})))
     assert (job.orders, job.model.outputs, list(job.parameters)) == ({"x": 1}, {}, ["k"])
+
+
+def test_a_wrong_column_of_times_is_marked_at_that_field(ann, study):
+    assert list(ann.change(study[0], {"data.time": "'flow'"}).errors) == ["data.time"]
+    assert list(ann.change(study[0], {"kind": "discover"}).errors) == ["called.'amt'"]
 
 
 def test_a_time_scale_is_offered_and_comes_back(ann):

@@ -1,4 +1,4 @@
-"""The main path in a second engine. Playwright cannot drive Debian's Firefox, but Marionette can."""
+"""The main path in Firefox, through Marionette, since Playwright cannot drive a stock build."""
 
 import shutil
 

@@ -127,7 +127,7 @@ def _from_nothing(spec: Specification, options: DiscoverOptions, limits: Limits)
             known = np.count_nonzero(~np.isnan(experiment.outputs.get(state, np.empty(0))))
             if known < _LEAST_SAMPLES:
                 raise InputError(
-                    f"{field}.outputs",
+                    f"{field}.outputs.{state}",
                     f"{quote(state)} has {known} samples, and a discovery needs {_LEAST_SAMPLES} "
                     "or more of every state; measure it, or list it in discover.hidden",
                 )

@@ -79,16 +79,16 @@ def _take_data(call: Call, form: Form, wants_sample: bool) -> None:
         template = sample_for(form)
         if template != typed.get(SAMPLE) or not uploads.find(call.owner, typed.get("upload", "")):
             name, content = sample_file(template)
-            _upload(call, form, name, io.BytesIO(content))
+            _upload(call, form, name, io.BytesIO(content), is_sample=True)
         typed[SAMPLE] = template
         propose_for(form, template)
 
 
-def _upload(call: Call, form: Form, name: str, content: BinaryIO) -> None:
+def _upload(call: Call, form: Form, name: str, content: BinaryIO, is_sample: bool = False) -> None:
     form.typed.pop("upload", None)
     form.typed["upload"] = key = call.site.uploads.add(call.owner, name, content)
     if file := call.site.uploads.find(call.owner, key):
-        replacing.turn_to(form, file)
+        replacing.turn_to(form, file, is_sample)
 
 
 def _respond(

@@ -69,7 +69,7 @@ class Form:
         self.hints: dict[str, str] = {}
         """Doubts about fields, which stop nothing."""
         self._suggestions: dict[str, str] = {}
-        self._aliases = dict.fromkeys(("data", "data.file"), "data.file")
+        self._aliases = {"data": "data.file", "data.file": "data.file", "parameters": ""}
         self._wrong: dict[str, str] = {}
         self._missing: dict[str, str] = {}
 
@@ -148,9 +148,11 @@ class Form:
         return path
 
     def _field_for(self, path: str) -> Field | None:
-        """A section alone stands for none of its keys."""
+        """A section alone stands for none of its keys, nor does one column for all the data."""
         place = self._place_of(_EXPERIMENT.sub("data", path))
-        return self.fields.get(self._aliases.get(place, place)) if "." in place else None
+        if place in self.fields or "." not in place or place.startswith("data."):
+            return self.fields.get(place)
+        return self.fields.get(self._aliases[place])
 
     @contextmanager
     def checking(self) -> Iterator[None]:

@@ -6,20 +6,20 @@ from zlib import crc32
 from fracid_service.web.form.fields import Form
 
 _RECORD, _REPLACED, _ASIDE = "record", "replaced", "aside:"
-_BY_COLUMN = ("data.file", "data.time", "data.frequency", "data.group_by")
-"""These name a column, and say so if the next file lacks it."""
+_BY_COLUMN = ("data.time", "data.frequency", "data.group_by")
+"""These name a column, so they pass to the next file, and say so if that lacks it."""
 _PARTS, _MENDED_PARTS = 8, 0.25
 
 
-def turn_to(form: Form, file: Path) -> None:
+def turn_to(form: Form, file: Path, is_sample: bool) -> None:
     """Set the last record's settings aside, and bring back any that this one had."""
     typed, new = form.typed, _fingerprint(file)
     if (old := typed.get(_RECORD)) and not _are_one(old, new):
-        for name in [name for name in typed if name.startswith("data.") and name not in _BY_COLUMN]:
-            if text := typed.pop(name):
+        for name in [name for name in typed if name.startswith("data.")]:
+            if text := typed[name] if name in _BY_COLUMN and not is_sample else typed.pop(name):
                 typed[f"{_ASIDE}{old}:{name}"] = text
         known = {name.split(":")[1] for name in typed if name.startswith(_ASIDE)}
-        typed[_REPLACED] = old
+        typed[_REPLACED] = "" if is_sample else old
         if same := next((each for each in sorted(known) if _are_one(each, new)), None):
             del typed[_REPLACED]
             _bring_back(form, same)
@@ -28,12 +28,14 @@ def turn_to(form: Form, file: Path) -> None:
 
 def left_behind(form: Form) -> dict[str, str]:
     """The settings of the file before, by name."""
-    return _set_aside(form, form.typed.get(_REPLACED, ""))
+    settings = _set_aside(form, form.typed.get(_REPLACED, ""))
+    return {name: text for name, text in settings.items() if name not in _BY_COLUMN}
 
 
 def take_over(form: Form) -> None:
     """The user says that those hold for this file too."""
-    _bring_back(form, form.typed.pop(_REPLACED, ""))
+    form.typed |= left_behind(form)
+    form.typed.pop(_REPLACED, None)
 
 
 def _bring_back(form: Form, record: str) -> None:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, Protocol
 
-from fracid.jobs.data_keys import EXPERIMENT_KEYS
+from fracid.jobs.data_keys import EXPERIMENT_KEYS, SERIES_KEYS
 from fracid.jobs.settings import SECTION_OF
 
 _SECTION_OF = {**SECTION_OF, **dict.fromkeys(EXPERIMENT_KEYS, "data")}
 _SECTIONS = "fit|search|solver|model|discover|analyze|parameters|orders|initial|initial_slope"
 _KEY = re.compile(
-    r"""(?<!\w)'[^']*'|(?<![\w.])(?P<verb>set |in place of )?"""
+    r"""(?<!\w)'[^']*'|(?<![\w.])(?P<verb>set |give |in place of )?"""
     rf"(?P<key>(?:{_SECTIONS}|instrument|data\[\d+\])(?:\.\w+)+|[a-z]+(?:_[a-z]+)*)(?![\w(]|\.\w)"
     r"""(?: = (?P<value>"[^"]*"|\[.*?\]+|true|false))?"""
 )
@@ -38,7 +38,11 @@ def in_the_forms_words(reason: str, field_for: Callable[[str], _Labelled | None]
     def reworded(match: re.Match[str]) -> str:
         verb, key, value = match["verb"] or "", match["key"] or "", match["value"]
         is_marked = bool(
-            verb or value or "_" in key or match.string.endswith("group_by or ", 0, match.start())
+            verb
+            or value
+            or "_" in key
+            or key == "delimiter"
+            or match.string.endswith("group_by or ", 0, match.start())
         )
         if not ("." in key or (key in _SECTION_OF and is_marked)):
             return match[0]
@@ -47,6 +51,8 @@ def in_the_forms_words(reason: str, field_for: Callable[[str], _Labelled | None]
         if field and field.choices and stated:
             choice = field.choices.get(stated)
             field, stated = (field, _quoted(choice)) if choice else (None, "")
+        if field is None and (role := key.partition("].")[2].partition(".")[0]) in SERIES_KEYS:
+            return f"{verb}the {role}"
         if field is None:
             return f"{verb}a job file's {match[0].removeprefix(verb)}"
         mentioned.append(field.name)
