@@ -8,7 +8,7 @@ PROTOC = $(BIN)/python -m grpc_tools.protoc -I proto \
 	--plugin=protoc-gen-mypy_grpc=$(BIN)/protoc-gen-mypy_grpc \
 	--grpc_python_out=$(1) --mypy_grpc_out=quiet:$(1) proto/fracid/v1/service.proto
 
-.PHONY: install demo test studies bench check-wheel lint stubs check-stubs freeze
+.PHONY: install demo docs test studies bench check-wheel lint stubs check-stubs freeze
 
 install: $(READY)
 
@@ -19,6 +19,9 @@ $(READY): pyproject.toml constraints.txt
 
 demo: $(READY)
 	$(BIN)/fracid fit examples/financial/noisy.toml --report demo.html
+
+docs: $(READY)
+	$(BIN)/mkdocs build
 
 # The kernels are compiled first, or each process would do it. There is one process more than two
 # cores can run, since the tests of faults spend much of their time waiting. So a second BLAS

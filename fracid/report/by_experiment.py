@@ -17,7 +17,7 @@ from fracid_identification.results.result import Estimate, Result
 _MOST_PLOTS, _MOST_TICKS, _LONGEST_TICK = 6, 40, 20
 _LEVEL_CHARACTERS = 90
 """The labels are turned if together they have more."""
-_SIZE = (880, 230)
+_SIZE = (880, 260)
 
 
 def plots_by_experiment(result: Result) -> list[Picture]:
