@@ -122,9 +122,9 @@ class Result(FinishedFit):
             write_columns(file, list(samples), list(samples.values()), ["%r"] * len(samples))
 
     def __repr__(self) -> str:
-        if self.state == "SUCCEEDED":
-            return summarise(self, stopped=False)
-        return f"{so_far(self)}:\n\n{summarise(self, stopped=True)}"
+        stopped = self.state != "SUCCEEDED"
+        opening = f"Stopped early: this is {so_far(self).lower()}.\n\n"
+        return opening * stopped + summarise(self, stopped)
 
     def _repr_html_(self) -> str:
         from fracid.report.markup import render

@@ -33,7 +33,9 @@ def estimate_rows(
 ) -> Iterator[tuple[str, ...]]:
     """The cells under ESTIMATE_HEADINGS, for its own estimates or for `others`."""
     most = MOST_EXPERIMENTS if others else FEW_EXPERIMENTS
-    for name, group in by_quantity(result, others or result.estimates, most).items():
+    estimates = others or result.estimates
+    keys = {label: name for name, label in labelled(result, estimates).items() if label != name}
+    for name, group in by_quantity(result, estimates, most).items():
         if len(group) > 1:
             yield _summed_up(name, group)
             continue
@@ -44,6 +46,7 @@ def estimate_rows(
             ends = " to ".join(figure(end, digits) for end in estimate.interval)
         error = figure(estimate.std_error, _ERROR_DIGITS)
         remark = _remark(estimate, tested=result.order_test is not None)
+        remark = "; ".join(filter(None, (remark, name in keys and f"{keys[name]} in the JSON")))
         yield name, figure(estimate.value, digits), error, ends, remark
 
 

@@ -114,7 +114,7 @@ def test_a_wrong_key_is_named_with_its_remedy(keys, field, remedy):
 @pytest.mark.parametrize(
     ("data", "remedy"),
     [
-        ({"Year": [0], "x": [1]}, "set time to one of 'Year', 'x'"),
+        ({"Age": [0], "x": [1]}, "set time to one of 'Age', 'x'"),
         ({"t": [0, np.nan], "x": [1, 2]}, "row 2 has no finite time"),
         ({"t": [0], "x": [1], "uu": [1]}, "unknown column 'uu'; did you mean 'u'"),
         ({"t": [0], "X": [1], " X": [1]}, "matches columns 2 and 3"),
