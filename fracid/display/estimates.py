@@ -46,7 +46,8 @@ def estimate_rows(
             ends = " to ".join(figure(end, digits) for end in estimate.interval)
         error = figure(estimate.std_error, _ERROR_DIGITS)
         remark = _remark(estimate, tested=result.order_test is not None)
-        remark = "; ".join(filter(None, (remark, name in keys and f"{keys[name]} in the JSON")))
+        if name in keys:
+            remark = "; ".join(filter(None, (remark, f"{keys[name]} in the JSON")))
         yield name, figure(estimate.value, digits), error, ends, remark
 
 

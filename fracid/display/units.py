@@ -18,8 +18,8 @@ def time_remark(result: Result) -> str | None:
     sentences = []
     if len(units) > 1:
         sentences.append(
-            f"The records count time in different units ({', '.join(units[:4])}), but were taken "
-            "to share one."
+            f"The records' times are labelled differently ({', '.join(units[:4])}), but were taken "
+            "to share one unit."
         )
     elif labels:
         origins = f"{units[0]}{_SINCE}each experiment's first sample"

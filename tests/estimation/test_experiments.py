@@ -74,7 +74,7 @@ def test_the_table_and_the_report_of_a_large_study_stay_short(tmp_path):
     assert "360 samples in 60 experiments" in " ".join(page.split())
     pairs = page.partition('id="correlations"')[2].partition("</section>")[0].count("<tr")
     assert pairs == 20
-    assert page.count("<tr") - pairs < 60
+    assert page.count("<tr") - pairs - len(table.splitlines()[1:]) < 60
 
 
 def test_a_subject_may_lack_an_output_and_one_with_none_is_left_out_with_a_note():

@@ -185,6 +185,9 @@ def test_a_model_goes_from_its_form_to_its_diagram(browser, working, tmp_path, w
         page.go_back()
         expect(page.get_by_label("Quantity")).to_have_value("A")
         expect(page.get_by_label("Look for other attractors")).not_to_be_checked()
+        page.get_by_role("link", name="Analyze").click()
+        page.wait_for_load_state("networkidle")
+        expect(page.get_by_label("Quantity")).to_have_value("")
 
 
 def test_a_study_is_fitted_and_compared_and_going_back_keeps_its_form(browser, working, tmp_path):

@@ -7,6 +7,7 @@ from starlette.responses import RedirectResponse, Response
 
 from fracid.messages import specification_to_message
 from fracid_identification.errors import InputError
+from fracid_identification.job.checking.checks import at_most
 from fracid_identification.job.specification import Model, Specification
 from fracid_service.api import conversion
 from fracid_service.web.form.fields import Form
@@ -28,7 +29,11 @@ def posted_form(call: Call) -> Response:
     try:
         if len(ids := _chosen(form)) < 2:
             raise InputError("", "choose at least two fits of the same samples")
-        fits = [fit_behind(jobs, call.owner, each) for each in ids]
+        fits, size = [], 0
+        for each in ids:
+            fits.append(fit_behind(jobs, call.owner, each))
+            size += specification_to_message(fits[-1]).ByteSize()
+            at_most(size, call.site.settings.max_message_bytes, "", "bytes of samples")
         spec = Specification(
             Model(),
             name=form.typed.get("name", "").strip() or f"ranking of {len(fits)} models",

@@ -114,4 +114,5 @@ for (const type of chooser ? ["dragover", "dragleave", "drop"] : []) {
 addEventListener("beforeunload", (event) => {
   if (unsaved) event.preventDefault();
 });
-if (history.state) enqueue("", history.state);
+const [{ type: arrival }] = performance.getEntriesByType("navigation");
+if (history.state && arrival !== "navigate") enqueue("", history.state);
