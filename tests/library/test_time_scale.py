@@ -64,15 +64,16 @@ def test_a_spectrum_of_equations_is_scaled():
     assert result.values["time_scale"] == pytest.approx(SCALE, rel=0.01)
 
 
-def test_a_missing_term_is_found_in_the_models_own_time():
+@pytest.mark.parametrize("scale", [1e-6, 1e7])
+def test_a_missing_term_is_found_in_the_models_own_time(scale):
     own = np.linspace(0, 12, 300)
     truth = {"x": "v", "v": "-x - 0.3*v"}
     x = fracid.simulate(truth, times=own, initial={"x": 1, "v": 0}).states["x"]
-    data = {"t": 1e-6 * own, "x": np.random.default_rng(1).normal(x, 0.005)}
+    data = {"t": scale * own, "x": np.random.default_rng(1).normal(x, 0.005)}
     found = fracid.discover(
         data,
         model={"x": "v", "v": "-x"},
-        time_scale=(3e-7, 3e-6),
+        time_scale=(scale / 3, 3 * scale),
         initial={"v": 0},
         degree=1,
         forbid={"x": ["1", "x"]},
