@@ -75,8 +75,8 @@ class Recovery:
                 }
             else:
                 values = PROGRAMS[self.program](spectrum)
-        except Exception:  # A peer that gives up has missed.
-            if self.program == "fracid":
+        except Exception as error:  # A peer that gives up has missed, unlike one that is absent.
+            if self.program == "fracid" or isinstance(error, ImportError):
                 raise
             values = peers.guess(spectrum)
         return found | {
