@@ -32,7 +32,7 @@ def test_misra1a_gives_its_certified_values(measured_data):
 
 
 @pytest.mark.study
-@pytest.mark.parametrize(("seed", "instrument"), [(1, "check"), (2, "off"), (3, "off")])
+@pytest.mark.parametrize(("seed", "instrument"), [(1, "check"), (2, "off"), (3, "off"), (5, "off")])
 def test_a_free_order_that_hides_a_wrong_model_is_warned_of(measured_data, seed, instrument):
     job = measured.supercapacitor(measured_data, (0.5, 1.5))
     result = fracid.fit(job, seed=seed, instrument=instrument)
@@ -42,6 +42,7 @@ def test_a_free_order_that_hides_a_wrong_model_is_warned_of(measured_data, seed,
         False,
         "ordinary with a leak",
     )
+    assert result.order_test.delta_bic < 500  # a rival's false minimum is thousands behind
 
 
 def test_the_tanks_fit_with_their_input(measured_data):

@@ -103,10 +103,8 @@ class Family:
         return self._fine.space.point_at({**self._values, **zeros, **extras})
 
     def _descend(self, objective: Objective, starts: Floats, free: Flags) -> Refined:
-        """A filter has one basin once it follows the record, so its likeliest start will do."""
+        """From every start: a rival's false minimum would count as evidence for an order."""
         starts = np.unique(np.vstack([starts, objective.predictor.relaxed(starts)]), axis=0)
-        if objective.predictor.uses_feedback:
-            starts = starts[objective.losses(starts).argmin()]
         return refit(self._run, objective, starts, free, self._lost)
 
     def _at_the_fine_step(self, form: _Form) -> Contender:

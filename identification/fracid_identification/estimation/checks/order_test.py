@@ -79,7 +79,9 @@ def add_order_test(fit: Fitted, result: Result) -> Result:
         return scores.whole_orders < FAR_BEHIND
 
     # What has lost by so much needs no simpler form, nor need the model show how much more.
-    if not all(lost < each.deviance < math.inf for each in rivals) or may_hide_an_effect():
+    # But the user of a wrong model is told to fit the best rival.
+    far_behind = all(lost < each.deviance < math.inf for each in rivals)
+    if not far_behind or fit.mismatch or may_hide_an_effect():
         deviance = refit(run, objective, minimum, objective.fitted).deviances[0]
         rivals += [each for family in families for each in family.simpler()]
     bic = bic_of(objective, deviance, objective.fitted)

@@ -11,6 +11,7 @@ import numpy as np
 from fracid_identification.arrays import Flags, Floats, Integers
 from fracid_identification.estimation.predictors.bands import banded_path
 from fracid_identification.estimation.predictors.levels import (
+    IMPLAUSIBLE_PAST,
     PAST,
     PROCESS,
     Levels,
@@ -254,12 +255,15 @@ class Filter(Predictor):
         }
 
     def implausible_noise(self, values: Floats) -> list[str]:
-        """A past can stand in for any slow misfit, if it may be large enough."""
+        """A past can stand in for any slow misfit, if it may be large enough.
+
+        Its level is loosely known, so a descent towards its bound may stop short of it.
+        """
         past = np.isin(self.space.names, [PAST]) & bool(self.active.past)
         return [
-            f"it needs an unknown past of over {most:.0f} times the spread of its states"
-            for level, most in zip(values[past], self.space.value_bounds[1, past], strict=True)
-            if np.isclose(level, most)
+            f"it needs an unknown past of over {int(level)} times the spread of its states"
+            for level in values[past].round(2)
+            if level > IMPLAUSIBLE_PAST
         ]
 
     def noise_samples(self, values: Floats) -> dict[str, Floats]:

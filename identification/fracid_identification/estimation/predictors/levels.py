@@ -38,7 +38,7 @@ _LEAST_BANDWIDTH = 0.03
 """Per timescale. A filter that trusts the model for longer is misled by its own linearisation."""
 _MOST_PROCESS = 3.0
 """A state that diffuses further than this in a timescale has no dynamics to speak of."""
-_PAST_LEVELS, _LIKELY_PAST = (1e-3, 30.0), 1.0
+_PAST_LEVELS, _LIKELY_PAST, IMPLAUSIBLE_PAST = (1e-3, 30.0), 1.0, 20.0
 """A state may rest many times its size away from where its history began."""
 _MOST_CORRELATION, _LIKELY_CORRELATION = 0.98, 0.3
 """Slower noise than the first cannot be told from the signal."""
