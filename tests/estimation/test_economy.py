@@ -95,7 +95,8 @@ def test_a_failed_step_is_not_tried_again(monkeypatch):
 
     def judge(descent, trials, equations, plain=refinement.Descent.judge):
         if len(trials) == 1:
-            tried.append((descent, trials[0].copy(), descent.state["points"][0].copy()))
+            [start] = descent.state["points"][descent.state["active"]]
+            tried.append((descent, trials[0].copy(), start))
         plain(descent, trials, equations)
 
     tried = []
