@@ -4,6 +4,7 @@ import pytest
 
 import fracid
 from benchmarks.accuracy import measured
+from fracid_identification.estimation.checks.contenders import Family
 from tests.synthetic import codes_of
 
 
@@ -43,6 +44,22 @@ def test_a_free_order_that_hides_a_wrong_model_is_warned_of(measured_data, seed,
         "ordinary with a leak",
     )
     assert result.order_test.delta_bic < 500  # a rival's false minimum is thousands behind
+
+
+@pytest.mark.study
+@pytest.mark.parametrize("seed", [1, 3])
+def test_no_rival_fits_better_than_the_one_that_contains_it(measured_data, seed, monkeypatch):
+    """Else the most flexible is in a false minimum, and its defeat would pass for an order."""
+
+    def simpler(family, plain=Family.simpler):
+        for rival in plain(family):
+            gains.append(family.most_flexible.deviance - rival.deviance)
+            yield rival
+
+    gains = []
+    monkeypatch.setattr(Family, "simpler", simpler)
+    fracid.fit(measured.supercapacitor(measured_data, (0.5, 1.5)), seed=seed, instrument="off")
+    assert max(gains) < 1
 
 
 def test_the_tanks_fit_with_their_input(measured_data):
