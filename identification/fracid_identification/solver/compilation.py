@@ -27,7 +27,8 @@ def inlined(function: Function) -> Function:
 
 def outlined(function: Function) -> Function:
     """Compile a part of a kernel that stays a call, out of the hot loop's way."""
-    return cast(Function, numba.njit(function, **_OPTIONS))
+    # Unless it is stated, numba takes the caller's choice.
+    return cast(Function, numba.njit(function, forceinline=False, **_OPTIONS))
 
 
 def kernel(function: Function) -> Function:

@@ -12,13 +12,12 @@ from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
 import numpy as np
-from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from fracid_identification.arrays import Integers
 from fracid_identification.models.tape import INSTRUCTION_LENGTH, Op
-from fracid_identification.solver.pack import LANES, ROUTINE, VECTOR, call_intrinsic
+from fracid_identification.solver.pack import LANES, VECTOR
 from fracid_identification.solver.program import CALL, Program
 
 HOT_STEPS = 200_000
@@ -28,6 +27,9 @@ _MOST_INSTRUCTIONS = 1_500
 _LONGEST_RUN = 40
 """The time to compile one grows as the square of its length."""
 _KEPT_TAPES = 64
+_PACK = str(VECTOR)
+_ONE = f"<{', '.join(['double 1.0'] * LANES)}>"
+_MULTIPLY_ADD = f"{_PACK} @llvm.fmuladd.v{LANES}f64"
 
 _Instruction = list[int]
 
@@ -75,16 +77,19 @@ def _use_of(tape: bytes, ones: frozenset[int]) -> _Use:
 
 
 def _compile(program: Program, ones: Collection[int]) -> _Compiled:
-    module, sections = ir.Module(), [0]
+    """The module is written as text, since llvmlite's builder takes as long as the compiler."""
+    lines, sections = [f"declare {_MULTIPLY_ADD}({_PACK}, {_PACK}, {_PACK})"], [0]
     rows: list[_Instruction | str] = []
     for first, end in pairwise(program.sections):
         for run in _runs(program.code[first:end].tolist()):
-            rows.append(run[0] if len(run) == 1 else _define_routine(module, run, ones))
+            if len(run) > 1:
+                lines += _routine(name := f"run{len(rows)}", run, ones)
+            rows.append(name if len(run) > 1 else run[0])
         sections.append(len(rows))
     # The kernels' own processor, so that both fuse the same multiplications and additions.
     triple, processor, features = cpu_target.target_context.codegen().magic_tuple()
     machine = llvm.Target.from_triple(triple).create_target_machine(processor, features, jit=True)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(str(module)), machine)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly("\n".join(lines)), machine)
     engine.finalize_object()
     code = np.zeros((len(rows), INSTRUCTION_LENGTH), np.int64)
     for place, row in zip(code, rows, strict=True):
@@ -112,26 +117,25 @@ def _runs(instructions: list[_Instruction]) -> Iterator[list[_Instruction]]:
         yield list(waiting.values())
 
 
-def _define_routine(module: Any, run: list[_Instruction], ones: Collection[int]) -> str:
-    routine = ir.Function(module, ROUTINE, module.get_unique_name("run"))
-    builder, values = ir.IRBuilder(routine.append_basic_block()), {}
-
-    def place(register: int) -> Any:
-        return builder.gep(routine.args[0], [ir.IntType(64)(register)])
-
-    def value(register: int) -> Any:
-        if register not in values:
-            is_one = register in ones
-            values[register] = VECTOR([1.0] * LANES) if is_one else builder.load(place(register))
-        return values[register]
-
+def _routine(name: str, run: list[_Instruction], ones: Collection[int]) -> Iterator[str]:
+    """In LLVM's language, where `%v7` is the value of register 7, and `%p7` its address."""
+    yield f"define void @{name}(ptr %registers) nounwind {{"
+    known = set(ones)
     for op, target, *operands in run:
-        a, b, c, d = map(value, operands)
+        for register in dict.fromkeys([*operands, target]):
+            if register not in known:
+                known.add(register)
+                yield f"%p{register} = getelementptr {_PACK}, ptr %registers, i64 {register}"
+                if register != target:
+                    yield f"%v{register} = load {_PACK}, ptr %p{register}"
+        a, b, c, d = (_ONE if register in ones else f"%v{register}" for register in operands)
         if op == Op.DIVIDE:
-            values[target] = builder.fdiv(a, b)
+            yield f"%v{target} = fdiv {_PACK} {a}, {b}"
         else:
-            addend = builder.fmul(builder.fneg(c) if op == Op.SUBTRACT_PRODUCTS else c, d)
-            values[target] = call_intrinsic(builder, "fmuladd", a, b, addend)
-        builder.store(values[target], place(target))
-    builder.ret_void()
-    return str(routine.name)
+            if op == Op.SUBTRACT_PRODUCTS:
+                yield f"%n{target} = fneg {_PACK} {c}"
+                c = f"%n{target}"
+            yield f"%a{target} = fmul {_PACK} {c}, {d}"
+            yield f"%v{target} = call {_MULTIPLY_ADD}({_PACK} {a}, {_PACK} {b}, {_PACK} %a{target})"
+        yield f"store {_PACK} %v{target}, ptr %p{target}"
+    yield "ret void }"

@@ -33,7 +33,7 @@ Pointer = Any
 """An address inside a kernel. Indexing it checks nothing."""
 
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-ROUTINE = ir.FunctionType(ir.VoidType(), [VECTOR.as_pointer()])
+_ROUTINE = ir.FunctionType(ir.VoidType(), [VECTOR.as_pointer()])
 _BYTES = 8 * LANES
 
 
@@ -78,7 +78,7 @@ def _broadcast(builder: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
-def call_intrinsic(builder: Any, name: str, *operands: Any) -> Any:
+def _call_intrinsic(builder: Any, name: str, *operands: Any) -> Any:
     """One of LLVM's, on packs."""
     kind = ir.FunctionType(VECTOR, [VECTOR] * len(operands))
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
@@ -114,10 +114,20 @@ def scratch(typing_context: Any, count: Any) -> Any:
     """Room for a constant number of packs, which the compiler keeps in registers."""
     if not isinstance(count, types.IntegerLiteral):
         return None
-    return _PACKS(count), lambda context, builder, *_: builder.bitcast(
-        cgutils.alloca_once(builder, ir.ArrayType(VECTOR, count.literal_value)),
-        VECTOR.as_pointer(),
-    )
+
+    def allocate(context: Any, builder: Any, *_: Any) -> Any:
+        with builder.goto_entry_block():  # numba's own helper would fill it with zeros
+            room = builder.alloca(ir.ArrayType(VECTOR, count.literal_value))
+        return builder.bitcast(room, VECTOR.as_pointer())
+
+    return _PACKS(count), allocate
+
+
+@_instruction(lambda: types.none)
+def never_inline(context: Any, builder: Any, kinds: Any) -> Any:
+    """Keep the function around this apart from its callers, so that it has the registers."""
+    builder.function.attributes.add("noinline")
+    return context.get_dummy_value()
 
 
 @_instruction(lambda: types.none)
@@ -137,7 +147,7 @@ def splat(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
 @_instruction(lambda pack: _PACK)
 def flush(context: Any, builder: Any, kinds: Any, pack: Any) -> Any:
     """Zero the lanes that are about to become denormal, which is slow on many processors."""
-    size = call_intrinsic(builder, "fabs", pack)
+    size = _call_intrinsic(builder, "fabs", pack)
     tiny = builder.fcmp_ordered("<", size, VECTOR([1e-250] * LANES))
     return builder.select(tiny, VECTOR([0.0] * LANES), pack)
 
@@ -145,7 +155,7 @@ def flush(context: Any, builder: Any, kinds: Any, pack: Any) -> Any:
 @_instruction(lambda routine, pointer: types.none)
 def call(context: Any, builder: Any, kinds: Any, routine: Any, pointer: Any) -> Any:
     """Run the machine code at the address `routine` on some packs."""
-    builder.call(builder.inttoptr(routine, ROUTINE.as_pointer()), [pointer], attrs=("nounwind",))
+    builder.call(builder.inttoptr(routine, _ROUTINE.as_pointer()), [pointer], attrs=("nounwind",))
     return context.get_dummy_value()
 
 
@@ -201,7 +211,7 @@ def any_lane(context: Any, builder: Any, kinds: Any, pack: Any) -> Any:
 
 def _lanewise(name: str, result: Callable[..., Any]) -> Any:
     return _instruction(result)(
-        lambda _, builder, __, *operands: call_intrinsic(
+        lambda _, builder, __, *operands: _call_intrinsic(
             builder, name, *(_broadcast(builder, operand) for operand in operands)
         )
     )

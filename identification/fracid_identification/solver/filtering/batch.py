@@ -30,8 +30,8 @@ from fracid_identification.solver.filtering.program import (
 from fracid_identification.solver.filtering.workspace import (
     Filter,
     lay_out,
-    padded,
-    triangle_places,
+    panel_places,
+    shared_row,
 )
 from fracid_identification.solver.grid import grid_of
 from fracid_identification.solver.integrator import Bands, FilterSolver, Path, Samples
@@ -74,8 +74,8 @@ class FilterBatch(Batch, FilterSolver):
         self._rates = mode_rates(1 / noise.memory, _FASTEST_RATE / interval, noise.rate_ratio)
         self._counts = np.where(program.states[:, ORDER_ONE], 1, len(self._rates))
         states, outputs = len(program.states), len(program.outputs)
-        counts = [*self._counts, outputs * noise.correlated * (1 + noise.second_order)]
-        rates = np.concatenate([*(self._rates[:n] for n in self._counts), np.zeros(counts[-1])])
+        counts = [*self._counts, *[1] * (outputs * noise.correlated * (1 + noise.second_order))]
+        rates, firsts = np.concatenate([self._rates[:n] for n in counts]), np.cumsum([0, *counts])
 
         pieces = math.ceil(_COVARIANCE_STEPS * interval / noise.timescale)
         stride = min(math.ceil(round(interval / pieces / grid.step, 6)) or 1, _LONGEST_STRIDE)
@@ -83,13 +83,12 @@ class FilterBatch(Batch, FilterSolver):
             np.empty((0, 0)) if table is None else np.array(table, np.float64, order="C")
             for table in noise.readings
         )
-        owners, width = np.repeat(np.arange(states + 1), counts), padded(len(rates))
         self._filter = Filter(
-            at=lay_out(self.state.shape[1], states, outputs, len(rates)),
-            owners=owners,
-            rows=width * np.append(owners, np.full(width - len(owners), states)),
-            firsts=np.cumsum([0, *self._counts]),
-            places=triangle_places(len(rates)),
+            at=lay_out(self.state.shape[1], states, outputs, firsts),
+            variables=len(rates),
+            firsts=firsts,
+            places=panel_places(firsts),
+            shared_row=shared_row(len(rates), states),
             factors=step_factors(rates, grid.step * np.arange(stride + 1.0), implicit),
             stride=stride,
             interval=interval / grid.step,
@@ -191,13 +190,11 @@ class FilterBatch(Batch, FilterSolver):
 
     def _fork(self, mixtures: Floats, random: np.random.Generator) -> None:
         """A lane's cells are all that it knows, so small differences between lanes add up."""
-        at, count, cursors = self._filter.at, len(self._filter.owners), self._tiles.cursors[0]
+        at, count, cursors = self._filter.at, self._filter.variables, self._tiles.cursors[0]
         first, *others = self.state.swapaxes(1, 2).reshape(-1, self._packs)[: 1 + mixtures.shape[1]]
         differences = np.reshape(others, (-1, self._packs)) - first
         members = first + mixtures @ np.nan_to_num(differences, posinf=0, neginf=0)
-        covariance = np.nan_to_num(
-            first[at.covariance + self._filter.places[:, :count]], posinf=0, neginf=0
-        )
+        covariance = np.nan_to_num(first[at.covariance + self._filter.places], posinf=0, neginf=0)
         draws = random.standard_normal((len(members), count))
         members[:, at.mean : at.mean + count] += draws @ principal_axes(covariance)
         self._tiles = self._allocate(len(members) // LANES)

@@ -12,7 +12,7 @@ from fracid_identification.models.tape import Section
 from fracid_identification.solver import memory as past
 from fracid_identification.solver import stepper
 from fracid_identification.solver.compilation import inlined, kernel, outlined
-from fracid_identification.solver.filtering.covariance import propagate
+from fracid_identification.solver.filtering.covariance import propagate, settle_plainly
 from fracid_identification.solver.filtering.modes import DECAY, FACTORS, GAIN
 from fracid_identification.solver.filtering.newton import keep_damped_values, solve_corrector
 from fracid_identification.solver.filtering.program import (
@@ -83,7 +83,7 @@ def advance_filter(
         if first_step == 0:
             stepper.start(program, grid, modes, tiles, points, tile, cells, cursors)
             _start(filter, roles, program, points, tile, cells)
-        sample = cursors[SAMPLE_CURSOR]
+        sample, pending = cursors[SAMPLE_CURSOR], 0
         filled = (first_step - 1) % tiles.window + 1 if first_step else 0
         for step in range(first_step, end_step):
             _move_origins(filter, program, tiles, cells)
@@ -104,7 +104,8 @@ def advance_filter(
                     _disturb(filter, roles, grid, tile, step, cells, cursors)
                     _shift(filter, program, tiles, cells)
                 else:
-                    _follow_mean(filter, roles, program, grid, step, cells, cursors)
+                    _follow_mean(filter, roles, program, grid, step, pending, cells, cursors)
+                    pending = 0
             while sample < len(grid.positions) and address(grid.positions)[sample] <= step:
                 if len(filter.doses):
                     _dose(filter, program, tiles, sample, cells)
@@ -113,10 +114,13 @@ def advance_filter(
                     stepper.delay(program, grid, tiles, step, position, DELAYED_AT_SAMPLE, cells)
                 predict_sample(program, grid, step, sample, cells, tiles.memory_size, cursors)
                 observe(program, grid, step, sample, cells, cursors)
-                update(filter, roles, grid, sample, cells)
+                if pending:
+                    settle_plainly(filter, pending, cells)
+                pending = update(filter, roles, grid, sample, cells)
                 for total in range(len(roles.totals)):
                     if filter.restarts[sample, total]:
-                        restart_total(filter, roles, program, total, cells)
+                        restart_total(filter, roles, program, total, pending, cells)
+                        pending = 0
                 _shift(filter, program, tiles, cells)
                 stepper.record(recording, sample, tile, cells)
                 sample += 1
@@ -133,6 +137,8 @@ def advance_filter(
                 stepper.keep_values(program, tiles, filled, jumps or step == 0, cells)
             filled += 1
         cursors[SAMPLE_CURSOR] = sample
+        if pending:
+            settle_plainly(filter, pending, cells)
         if end_step > grid.steps:
             stepper.flag_overflow(program, cells)
 
@@ -146,7 +152,7 @@ def _start(
     tile: int,
     cells: Pointer,
 ) -> None:
-    at, count, states = filter.at, len(filter.owners), len(roles.states)
+    at, count, states = filter.at, filter.variables, len(roles.states)
     covariance, places, modes = skip(cells, at.covariance), filter.places, filter.firsts[states]
     for lane in range(LANES):
         point = min(tile * LANES + lane, len(points) - 1)
@@ -173,13 +179,14 @@ def _start(
             level * level * cells[roles.outputs[output, CORRELATION]]
         )
         covariance[places[k, k]] = level * level
+    settle_plainly(filter, 0, cells)
 
 
 @inlined
 def _move_origins(filter: Filter, program: Program, tiles: Tiles, cells: Pointer) -> None:
     """Let the corrections decay for a step."""
     firsts, mean = address(filter.firsts), skip(cells, filter.at.mean)
-    decays = skip(address(filter.factors), len(filter.owners) * FACTORS + DECAY)
+    decays = skip(address(filter.factors), filter.variables * FACTORS + DECAY)
     for i in range(len(program.states)):
         short_loop()
         registers, memory = stepper.state_of(program, tiles, cells, i)
@@ -193,7 +200,7 @@ def _move_origins(filter: Filter, program: Program, tiles: Tiles, cells: Pointer
 
 @inlined
 def _flush_modes(filter: Filter, cells: Pointer) -> None:
-    for k in range(len(filter.owners)):
+    for k in range(filter.variables):
         short_loop()
         cells[filter.at.mean + k] = flush(cells[filter.at.mean + k])
 
@@ -205,6 +212,7 @@ def _follow_mean(
     program: Program,
     grid: Grid,
     step: int,
+    pending: int,
     cells: Pointer,
     cursors: Pointer,
 ) -> None:
@@ -219,7 +227,7 @@ def _follow_mean(
         cells[roles.states[i, MIDWAY]] = 0.5 * (cells[filter.at.anchor + i] + state)
         cells[filter.at.anchor + i] = state
     stepper.run_section(program, Section.JACOBIAN.value, cells)
-    propagate(filter, roles, steps, steps * grid.step, cells)
+    propagate(filter, roles, pending, steps, steps * grid.step, cells)
 
 
 @outlined
@@ -276,7 +284,7 @@ def _begin_totals(
         stepper.delay(program, grid, tiles, 0, 0.0, DELAYED_AT_SAMPLE, cells)
     predict_outputs(program, grid, 0.0, cells, cursors)
     for total in range(len(roles.totals)):
-        restart_total(filter, roles, program, total, cells)
+        restart_total(filter, roles, program, total, 0, cells)
     _shift(filter, program, tiles, cells)
 
 

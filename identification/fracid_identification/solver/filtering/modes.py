@@ -5,16 +5,20 @@ The mean keeps its whole memory. Only the way that an error spreads is approxima
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import exprel, gamma
 
 from fracid_identification.arrays import Floats
 
 _MOST_RATES = 6
-"""The cost grows with their square, so a very long record spaces them more widely."""
+"""The cost grows with their square, so a very long record spaces them more widely. With zero, a
+state has from three to seven modes, and the covariance has code for each number."""
 _FREQUENCIES_PER_MODE = 4
 """Enough that no ripple of the response hides between them."""
+_KEPT_BANDS = 256
 
 _FINEST_NOISE = 1e-3
 """A share of a step of the covariance. At orders up to 1/2, white noise has no finite effect."""
@@ -34,15 +38,23 @@ def mode_rates(slowest: float, fastest: float, rate_ratio: float) -> Floats:
 
 def mode_weights(orders: Floats, rates: Floats) -> Floats:
     """By order and mode: those with the least relative error in the response, over the band."""
+    unit, logarithms, responses, products = _band(tuple(rates))
+    usable = np.where((orders > 0) & (orders <= 2), orders, 1.0)[:, None]
+    sizes, turns = np.exp(usable * logarithms), np.exp(0.5j * np.pi * usable)
+    gram = np.einsum("of,fkl->okl", sizes * sizes, products)
+    sides = (turns * np.einsum("of,fk->ok", sizes, responses)).real
+    weights: Floats = np.linalg.solve(gram, sides[..., None])[..., 0] * unit ** (1 - usable)
+    return weights
+
+
+@lru_cache(_KEPT_BANDS)
+def _band(rates: tuple[float, ...]) -> tuple[float, Floats, NDArray[np.complex128], Floats]:
+    """Its middle; and in that unit the frequencies' logarithms, responses and their products."""
     unit = math.sqrt(rates[1] * rates[-1])
-    s = 1j * np.geomspace(rates[1], rates[-1], _FREQUENCIES_PER_MODE * len(rates)) / unit
-    usable = (orders > 0) & (orders <= 2)
-    distinct, rows = np.unique(np.where(usable, orders, 1.0), return_inverse=True)
-    basis = s[:, None] ** distinct[:, None, None] / (s[:, None] + rates / unit)
-    gram = (basis.conj().swapaxes(1, 2) @ basis).real
-    weights = np.linalg.solve(gram, basis.real.sum(axis=1)[..., None])[..., 0]
-    by_order: Floats = (weights * unit ** (1 - distinct[:, None]))[rows]
-    return by_order
+    frequencies = np.geomspace(rates[1], rates[-1], _FREQUENCIES_PER_MODE * len(rates)) / unit
+    responses = 1 / (1j * frequencies[:, None] + np.divide(rates, unit))
+    products = (responses.conj()[:, :, None] * responses[:, None]).real
+    return unit, np.log(frequencies), responses, np.ascontiguousarray(products)
 
 
 def past_shares(orders: Floats, weights: Floats, rates: Floats, timescale: float) -> Floats:

@@ -17,11 +17,13 @@ from fracid_identification.solver.pack import (
     Pack,
     Pointer,
     absolute,
+    address,
     any_lane,
     less,
     maximum,
     select,
     short_loop,
+    skip,
     splat,
 )
 from fracid_identification.solver.program import DELAYED, DRIFT, STATE, STEP_TIME, UNKNOWNS, Program
@@ -104,7 +106,8 @@ def _linearise(
         cells[roles.states[i, MIDWAY]] = cells[registers[STATE]]
         cells[filter.at.effect + i] = memory[past.NEWEST_WEIGHT]
     stepper.run_section(program, Section.JACOBIAN.value, cells)
-    invert(filter, roles, cells)
+    effect, inverse = skip(cells, filter.at.effect), skip(cells, filter.at.matrices)
+    invert(len(program.states), address(roles.jacobian), effect, cells, inverse)
 
 
 @inlined
@@ -113,5 +116,5 @@ def _solved(filter: Filter, states: int, row: int, cells: Pointer) -> Pack:
     total = splat(0.0)
     for k in range(states):
         short_loop()
-        total += cells[filter.at.inverse + row * states + k] * cells[filter.at.shift + k]
+        total += cells[filter.at.matrices + row * states + k] * cells[filter.at.shift + k]
     return total

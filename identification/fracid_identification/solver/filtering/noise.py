@@ -2,7 +2,7 @@
 
 import math
 
-from fracid_identification.solver.compilation import inlined, outlined
+from fracid_identification.solver.compilation import inlined
 from fracid_identification.solver.filtering.program import (
     CORRELATION,
     LEVEL,
@@ -11,7 +11,7 @@ from fracid_identification.solver.filtering.program import (
 )
 from fracid_identification.solver.filtering.workspace import Filter
 from fracid_identification.solver.grid import Grid
-from fracid_identification.solver.pack import LANES, Pointer, address, lanes, short_loop, skip
+from fracid_identification.solver.pack import LANES, Pack, Pointer, address, lanes, short_loop, skip
 
 _SAME_GAP = 1e-9
 """Relative. Even samples all share one power of the correlation."""
@@ -24,7 +24,7 @@ def age_first_order(
     filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells: Pointer
 ) -> None:
     """In continuous time."""
-    at, count, positions = filter.at, len(filter.owners), address(grid.positions)
+    at, count, positions = filter.at, filter.variables, address(grid.positions)
     covariance, gap = skip(cells, at.covariance), positions[sample] - positions[sample - 1]
     new = sample == 1 or abs(positions[sample - 1] - positions[sample - 2] - gap) > _SAME_GAP * gap
     for output in range(len(roles.outputs)):
@@ -41,11 +41,14 @@ def age_first_order(
         for k in range(count):
             short_loop()
             covariance[places[k]] *= decay
+        for i in range(len(roles.states)):
+            short_loop()
+            cells[at.sums + i * count + noise] *= decay
         own = places[noise]
         covariance[own] = covariance[own] * decay + level * level * (1.0 - decay * decay)
 
 
-@outlined
+@inlined
 def age_second_order(
     filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells: Pointer
 ) -> None:
@@ -69,17 +72,24 @@ def age_second_order(
         )
         a, fresh = r * (1.0 - b), level * level * (1.0 - r * r) * (1.0 - b * b)
         for _ in range(max(1, int(min(gap + 0.5, _MOST_INTERVALS)))):
-            mean[now], mean[last] = a * mean[now] + b * mean[last], mean[now]
+            short_loop()
+            _age(mean, now, last, a, b)
             own, both = covariance[places[now, now]], covariance[places[now, last]]
             earlier = covariance[places[last, last]]
-            for k in range(len(filter.owners)):
-                if k != now and k != last:
-                    shared = covariance[places[now, k]]
-                    covariance[places[now, k]] = a * shared + b * covariance[places[last, k]]
-                    covariance[places[last, k]] = shared
+            for k in range(filter.variables):
+                short_loop()
+                _age(covariance, places[now, k], places[last, k], a, b)
+            for i in range(len(roles.states)):
+                short_loop()
+                _age(skip(cells, filter.at.sums + i * filter.variables), now, last, a, b)
             covariance[places[now, now]] = a * (a * own + 2.0 * b * both) + b * b * earlier + fresh
             covariance[places[now, last]] = a * own + b * both
             covariance[places[last, last]] = own
+
+
+@inlined
+def _age(cells: Pointer, now: int, last: int, a: Pack, b: Pack) -> None:
+    cells[now], cells[last] = a * cells[now] + b * cells[last], cells[now]
 
 
 @inlined

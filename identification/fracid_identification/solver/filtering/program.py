@@ -13,7 +13,7 @@ from fracid_identification.solver.disturbances import Disturbances
 from fracid_identification.solver.program import Dynamics, Program, ProgramBuilder
 
 # The columns of `Linearisation.states`.
-MIDWAY, PROCESS, START_SPREAD, PAST, SIZE, STATE_VARIANCE = range(6)
+MIDWAY, PROCESS, START_SPREAD, PAST, SIZE, STATE_VARIANCE, STATE_ROLES = range(7)
 # The columns of `Linearisation.outputs`.
 COMPARED, AMPLITUDE, LEVEL, CORRELATION, PARTIAL_CORRELATION = range(5)
 INNOVATION, INNOVATION_VARIANCE, SAMPLE_VARIANCE = range(5, 8)

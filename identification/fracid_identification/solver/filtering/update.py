@@ -2,12 +2,12 @@
 
 import math
 
-import numpy as np
-
+from fracid_identification.arrays import Floats
+from fracid_identification.solver import elementary
 from fracid_identification.solver.compilation import inlined, outlined
 from fracid_identification.solver.counts import positive_mean
-from fracid_identification.solver.densities import COUNTS, terms
-from fracid_identification.solver.filtering.covariance import downdate, sum_rows
+from fracid_identification.solver.densities import COUNTS, LOSS, RESOLUTION, SCALE, SHARE, terms
+from fracid_identification.solver.filtering.covariance import settle_plainly
 from fracid_identification.solver.filtering.noise import age_first_order, age_second_order
 from fracid_identification.solver.filtering.program import (
     AMPLITUDE,
@@ -27,6 +27,7 @@ from fracid_identification.solver.pack import (
     Pointer,
     address,
     lanes,
+    maximum,
     scratch,
     short_loop,
     skip,
@@ -34,25 +35,26 @@ from fracid_identification.solver.pack import (
 )
 from fracid_identification.solver.program import SAMPLED, Program
 
-_ONE = np.ones(1)
+_SURE_OUTLIER = -200.0
+"""The logarithm of odds that are as good as none."""
 _WHITE_SHARE = 1e-8
 """Of correlated noise's variance. Without any, rounding could make a variance negative."""
 
 
 @inlined
-def update(filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells: Pointer) -> None:
-    """Correct the modes and their covariance, and leave each state's correction in `shift`.
+def update(filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells: Pointer) -> int:
+    """Correct the modes, leave each state's correction in `shift`, and count the outputs seen.
 
-    It matches the moments of the state given the sample (Masreliez, 1975).
+    It matches the moments of the state given the sample (Masreliez, 1975). The covariance loses
+    what they tell at its next pass.
     """
-    at, count, states = filter.at, len(filter.owners), len(roles.states)
-    firsts, shared = address(filter.firsts), skip(cells, at.gain)
-    modes = firsts[states]
+    at, count, states = filter.at, filter.variables, len(roles.states)
+    modes, seen = filter.firsts[states], 0
     for i in range(states):
         short_loop()
         cells[at.shift + i] = splat(0.0)
     if filter.running_free:
-        return
+        return seen
     if count > modes + len(roles.outputs):
         age_second_order(filter, roles, grid, sample, cells)
     elif count > modes and sample > 0:
@@ -64,7 +66,7 @@ def update(filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells:
         if math.isnan(measured):
             continue
         amplitude = _amplitude(filter, roles, sample, output, cells)
-        variance = _predict_variance(filter, roles, grid, sample, output, cells)
+        variance = _predict_variance(filter, roles, grid, sample, output, seen, cells)
         error = measured - _corrected(filter, roles, output, roles.outputs[output, COMPARED], cells)
         if count > modes:
             error -= amplitude * cells[at.mean + modes + output]
@@ -75,19 +77,16 @@ def update(filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells:
         else:
             precision = 1.0 / variance
             pull = error * precision
-        pull, precision = pull * cells[roles.feedback], precision * cells[roles.feedback]
+        shared, pull = _shared(filter, seen, cells), pull * cells[roles.feedback]
+        shared[count] = precision * cells[roles.feedback]
         for i in range(states):
             short_loop()
-            shift = cells[at.shift + i]
-            for k in range(firsts[i], firsts[i + 1]):
-                short_loop()
-                cells[at.mean + k] += shared[k] * pull
-                shift += shared[k] * pull
-            cells[at.shift + i] = shift
-        for k in range(modes, count):
+            cells[at.shift + i] += shared[count + 1 + i] * pull
+        for k in range(count):
             short_loop()
             cells[at.mean + k] += shared[k] * pull
-        downdate(filter, shared, precision, cells)
+        seen += 1
+    return seen
 
 
 @outlined
@@ -96,6 +95,9 @@ def _weigh(
 ) -> tuple[Pack, Pack]:
     """The slope and curvature of the sample's log density. A count gets the best linear update."""
     shape, side = filter.shapes[output], filter.sides[sample, output] if len(filter.sides) else 0.0
+    if elementary.ARE_FAST and not (side or shape[COUNTS] or shape[LOSS] or shape[RESOLUTION]):
+        error = cells[roles.outputs[output, INNOVATION]]
+        return _mixture(error, cells[roles.outputs[output, INNOVATION_VARIANCE]], shape)
     errors = lanes(cells, roles.outputs[output, INNOVATION])
     variances, found = lanes(cells, roles.outputs[output, INNOVATION_VARIANCE]), scratch(2)
     for lane in range(LANES):
@@ -112,22 +114,41 @@ def _weigh(
     return found[0], found[1]
 
 
+@inlined
+def _mixture(error: Pack, variance: Pack, shape: Floats) -> tuple[Pack, Pack]:
+    """The same for all lanes at once, of a Gaussian with any outliers."""
+    precision = 1.0 / variance
+    pull, share = error * precision, shape[SHARE]
+    if not share:
+        return pull, precision
+    narrower = 1 - shape[SCALE] ** -2
+    odds = elementary.exp(maximum(-0.5 * narrower * error * pull, _SURE_OUTLIER))[0]
+    odds *= shape[SCALE] * (1 - share) / share
+    good = odds / (1.0 + odds)
+    weight = (1 - narrower) + narrower * good
+    disagreement = good * (1.0 - good) * (narrower * pull) * (narrower * pull)
+    return weight * pull, weight * precision - disagreement
+
+
 @outlined
 def restart_total(
-    filter: Filter, roles: Linearisation, program: Program, total: int, cells: Pointer
+    filter: Filter, roles: Linearisation, program: Program, total: int, pending: int, cells: Pointer
 ) -> None:
     """Make a state the copy of a total's quantity, with its error."""
     at, state, row = filter.at, roles.totals[total, 0], len(roles.outputs) + total
-    own, shared = filter.firsts[state], skip(cells, at.gain)
+    own, shared = filter.firsts[state], skip(cells, at.shared)
     move = _corrected(filter, roles, row, roles.totals[total, 1], cells)
     move -= cells[program.states[state, SAMPLED]] + cells[at.shift + state]
     cells[at.mean + own] += move
     cells[at.shift + state] += move
-    for k in range(len(filter.owners)):
+    settle_plainly(filter, pending, cells)
+    for k in range(filter.variables):
         shared[k] = splat(0.0)
-    shared[own] = _signal_variance(filter, roles, row, cells)
-    for k in range(len(filter.owners)):
+    _add_states(filter, roles, row, shared, cells)
+    shared[own] = _along(filter, roles, row, shared, cells)
+    for k in range(filter.variables):
         cells[at.covariance + filter.places[own, k]] = shared[k]
+    settle_plainly(filter, 0, cells)
 
 
 @inlined
@@ -152,19 +173,41 @@ def _amplitude(
 
 
 @inlined
+def _shared(filter: Filter, seen: int, cells: Pointer) -> Pointer:
+    return skip(cells, filter.at.shared + seen * filter.shared_row)
+
+
+@inlined
 def _predict_variance(
-    filter: Filter, roles: Linearisation, grid: Grid, sample: int, output: int, cells: Pointer
+    filter: Filter,
+    roles: Linearisation,
+    grid: Grid,
+    sample: int,
+    output: int,
+    seen: int,
+    cells: Pointer,
 ) -> Pack:
-    """That of an output's next sample. Its covariance with each variable is left in `gain`."""
-    at, count, states = filter.at, len(filter.owners), len(roles.states)
-    covariance, shared = skip(cells, at.covariance), skip(cells, at.gain)
+    """That of an output's next sample, after so many others. It fills its row of `shared`."""
+    at, count, states = filter.at, filter.variables, len(roles.states)
+    covariance, shared = skip(cells, at.covariance), _shared(filter, seen, cells)
     amplitude = _amplitude(filter, roles, sample, output, cells)
     level, noise = amplitude * cells[roles.outputs[output, LEVEL]], filter.firsts[states] + output
-    places = skip(address(filter.places), noise * len(filter.rows))
-    for k in range(len(filter.rows)):
+    places = skip(address(filter.places), noise * count)
+    for k in range(count):
         short_loop()
         shared[k] = amplitude * covariance[places[k]] if noise < count else splat(0.0)
-    variance = _signal_variance(filter, roles, output, cells)
+    for before in range(seen):
+        short_loop()
+        earlier = _shared(filter, before, cells)
+        both = _along(filter, roles, output, earlier, cells)
+        if noise < count:
+            both += amplitude * earlier[noise]
+        both *= earlier[count]
+        for k in range(count):
+            short_loop()
+            shared[k] -= both * earlier[k]
+    _add_states(filter, roles, output, shared, cells)
+    variance = _along(filter, roles, output, shared, cells)
     for i in range(states):
         short_loop()
         if roles.sensitivities[output, i] >= 0 and grid.positions[sample] > 0:
@@ -176,37 +219,49 @@ def _predict_variance(
 
 
 @inlined
-def _signal_variance(filter: Filter, roles: Linearisation, row: int, cells: Pointer) -> Pack:
-    """Add a quantity's covariance with each variable to `gain`, and sum that over the quantity."""
-    shared, sums = skip(cells, filter.at.gain), skip(cells, filter.at.crossed)
-    firsts, variance = address(filter.firsts), splat(0.0)
+def _add_states(
+    filter: Filter, roles: Linearisation, row: int, shared: Pointer, cells: Pointer
+) -> None:
+    """Add what a quantity shares with each variable through the states, and sum that by state."""
+    firsts, count = address(filter.firsts), filter.variables
     for i in range(len(roles.states)):
         short_loop()
         if roles.sensitivities[row, i] >= 0:
-            slope = cells[roles.sensitivities[row, i]]
-            sum_rows(filter, i, address(_ONE), 0, cells, sums)
-            for k in range(len(filter.owners)):
+            slope, sums = (
+                cells[roles.sensitivities[row, i]],
+                skip(cells, filter.at.sums + i * count),
+            )
+            for k in range(count):
                 short_loop()
                 shared[k] += slope * sums[k]
     for i in range(len(roles.states)):
         short_loop()
+        shared[count + 1 + i] = _sum(shared, firsts[i], firsts[i + 1])
+
+
+@inlined
+def _along(filter: Filter, roles: Linearisation, row: int, shared: Pointer, cells: Pointer) -> Pack:
+    """The covariance of a quantity with whatever has that row of `shared`."""
+    total = splat(0.0)
+    for i in range(len(roles.states)):
+        short_loop()
         if roles.sensitivities[row, i] >= 0:
-            variance += cells[roles.sensitivities[row, i]] * _sum(shared, firsts[i], firsts[i + 1])
-    return variance
+            total += cells[roles.sensitivities[row, i]] * shared[filter.variables + 1 + i]
+    return total
 
 
 @outlined
 def _bands(filter: Filter, roles: Linearisation, grid: Grid, sample: int, cells: Pointer) -> None:
     """The variances before the sample is seen."""
-    at, count, firsts = filter.at, len(filter.owners), address(filter.firsts)
-    sums, begun = skip(cells, at.crossed), 1.0 if grid.positions[sample] > 0 else 0.0
+    at, count, firsts = filter.at, filter.variables, address(filter.firsts)
+    begun = 1.0 if grid.positions[sample] > 0 else 0.0
     for i in range(len(roles.states)):
-        sum_rows(filter, i, address(_ONE), 0, cells, sums)
+        sums = skip(cells, at.sums + i * count)
         variance = _sum(sums, firsts[i], firsts[i + 1]) + begun * cells[at.roughness + i]
         cells[roles.states[i, STATE_VARIANCE]] = variance
     for output in range(len(roles.outputs)):
         short_loop()
-        variance = _predict_variance(filter, roles, grid, sample, output, cells)
+        variance = _predict_variance(filter, roles, grid, sample, output, 0, cells)
         noise = firsts[len(roles.states)] + output
         if noise < count:  # a path leaves out the part of the noise that was foreseen
             level = cells[roles.outputs[output, LEVEL]]

@@ -1,15 +1,13 @@
 """Where the filter keeps its variables within a tile, after the solver's own."""
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from fracid_identification.arrays import Floats, Integers
 
-GROUP = 4
-"""Columns of the covariance that are handled side by side."""
-
-_Count = TypeVar("_Count", int, Integers)
+MATRICES = 5
+"""By state and state, for a step of the covariance."""
 
 
 class Workspace(NamedTuple):
@@ -21,68 +19,69 @@ class Workspace(NamedTuple):
     mean: int
     weights: int
     covariance: int
-    """Its lower triangle, row by row. Each is padded to whole groups, with what is never read."""
+    sums: int
+    """These two are as `Panels` has them."""
+    shared: int
+    """By sample that has yet to be taken off the covariance: see `Filter.shared_row`."""
     anchor: int
     """The states where the covariance last was."""
     noise_decay: int
     """By output, over the latest gap between samples."""
     roughness: int
     """By state: the variance from noise that varies within a step of the covariance."""
-    # The others hold nothing from one step to the next. Their variables are padded too.
+    # The others hold nothing from one step to the next.
     decay: int
     gain: int
-    crossed: int
-    """By state and variable."""
     kick: int
-    """By state and variable, with a last row of zeros for the outputs' noise."""
-    projected: int
-    inverse: int
-    transfer: int
-    product: int
-    forced: int
-    """These five are by state and state."""
+    """These three are as `Step` has them. No force acts on the outputs' noise."""
     effect: int
     """By state: how far a unit force moves it."""
     shift: int
+    matrices: int
     end: int
 
 
-def lay_out(first: int, states: int, outputs: int, variables: int) -> Workspace:
-    width = padded(variables)
+def lay_out(first: int, states: int, outputs: int, firsts: Integers) -> Workspace:
+    """`firsts` are as `Filter` has them."""
+    count, groups = int(firsts[-1]), len(firsts) - 1
     sizes = (
-        *(variables, variables, int(padded(np.arange(variables) + 1).sum()), states, outputs),
-        *(states, width, width, states * width, (states + 1) * width),
-        *(states**2,) * 5,
-        *(states, states),
+        *(count, count, int(_panel_sizes(firsts).sum()), groups * count),
+        *(max(outputs, 1) * shared_row(count, states), states, outputs, states),
+        *(count, count, groups * count, states, states, MATRICES * states**2),
     )
     return Workspace(*(first + sum(sizes[:count]) for count in range(len(sizes) + 1)))
 
 
-def padded(columns: _Count) -> _Count:
-    return columns + -columns % GROUP
+def shared_row(variables: int, states: int) -> int:
+    return variables + 1 + states
 
 
-def triangle_places(variables: int) -> Integers:
-    """The last column is repeated, up to a whole `GROUP`."""
-    each = np.arange(variables)
-    columns, lengths = np.minimum(np.arange(padded(variables)), variables - 1), padded(each + 1)
-    row, column = np.maximum.outer(each, columns), np.minimum.outer(each, columns)
-    places: Integers = (np.cumsum(lengths) - lengths)[row] + column
+def panel_places(firsts: Integers) -> Integers:
+    each, widths, sizes = np.arange(firsts[-1]), np.diff(firsts), _panel_sizes(firsts)
+    row, column = np.maximum.outer(each, each), np.minimum.outer(each, each)
+    group = np.repeat(np.arange(len(widths)), widths)[column]
+    within = (row - firsts[group]) * widths[group] + column - firsts[group]
+    places: Integers = (np.cumsum(sizes) - sizes)[group] + within
     return places
+
+
+def _panel_sizes(firsts: Integers) -> Integers:
+    sizes: Integers = np.diff(firsts) * (firsts[-1] - firsts[:-1])
+    return sizes
 
 
 class Filter(NamedTuple):
     """What the candidates of a filter share."""
 
     at: Workspace
-    owners: Integers
-    """Each variable's state; for an output's noise, the number of states."""
-    rows: Integers
-    """For each variable and pad: where its owner's row begins, in a table by state and variable."""
+    variables: int
     firsts: Integers
-    """Each state's first variable, and last that of the outputs' noise."""
+    """Each state's first variable, then each one of the outputs' noise, and last their number."""
     places: Integers
-    """By variable and variable: where the triangle holds their covariance."""
+    """By variable and variable: where the panels hold their covariance."""
+    shared_row: int
+    """The packs for a sample's covariance with each variable, its precision, and its covariance
+    with each state."""
     factors: Floats
     """By a number of steps, variable and column of `step_factors`."""
     stride: int
