@@ -41,7 +41,7 @@ class Windows:
         spacing = float(times[1] - times[0])
         width = min(_WIDTH * timescale / spacing, len(times) / _LEAST_WIDTHS)
         reach = max(_LEAST_REACH, round(width / 2))
-        stride = max(1, 2 * reach // _WINDOWS)
+        self._stride = stride = max(1, 2 * reach // _WINDOWS)
         ends = np.arange(2 * reach, len(times), stride)
         if derived and len(ends) > 4 * _WINDOWS:
             ends = ends[_WINDOWS // 2 : -_WINDOWS // 4]
@@ -59,9 +59,10 @@ class Windows:
     def averages(self, series: Iterable[Floats]) -> Floats:
         """By series and window."""
         width = len(self._weights)
-        starts = self._ends - width + 1
-        rows = [sliding_window_view(each, width)[starts] @ self._weights for each in series]
-        return np.reshape(rows, (len(rows), len(starts)))
+        views = (sliding_window_view(each, width)[:: self._stride] for each in series)
+        rows = [np.einsum("ij,j->i", view, self._weights) for view in views]
+        places = (self._ends - width + 1) // self._stride
+        return np.array([row[places] for row in rows]).reshape(len(rows), len(places))
 
     def memories(self) -> Floats:
         """The averages of what a wrong first value adds to a derivative, over the usual orders."""
