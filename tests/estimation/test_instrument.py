@@ -361,6 +361,23 @@ def test_a_gain_that_the_noise_of_a_clipped_record_hid_is_found_in_a_second_roun
 
 
 @pytest.mark.study
+@pytest.mark.parametrize(
+    ("trial", "effects"),
+    [
+        (("hyperchaotic-chen", 11, 0.95, 2, 3, 2_198), {("w", "lag"), ("x", "gain")}),
+        (("lu", 12, 0.92, 2, 3, 7_118), {("z", "lag"), ("x", "skew"), ("z", "gain")}),
+    ],
+    ids=["in the place of a skew", "behind another channel's skew"],
+)
+def test_a_lag_is_found_where_the_score_test_sees_only_a_delay(trial, effects):
+    result = LaboratoryTrial(*trial).fit(instrument="adopt")
+    assert set(found_in(result)) == effects <= set(LaboratoryTrial(*trial).record[1])
+    assert "MODEL_MISMATCH" not in codes_of(result)
+    assert result.order_test.fractional
+    assert_holds(result.estimates, {"q": trial[2]})
+
+
+@pytest.mark.study
 def test_an_effect_that_matters_but_falls_short_of_the_bar_is_hinted_at():
     trial = LaboratoryTrial("chen", 7, 0.9, 1, 2, 7_232)
     result = trial.fit()

@@ -25,7 +25,7 @@ from fracid_identification.models.expression import TIME, Expression, substitute
 _GAINS = Range(0.5, 2.0)
 _LOST_MEAN = 4.0
 """In spreads: the mean that a channel without direct current may have dropped."""
-_LIKELY_LAG = 0.25
+LIKELY_LAG = 0.25
 """In timescales. To first order a lag is only a delay, which one channel cannot show. So its
 slope is taken with a detector this slow, and its fit starts there."""
 _OWN_SHARE = 1e-6
@@ -115,7 +115,7 @@ def score(trials: Trials, trial: Trial) -> Scores:
             # Where a delay shows by itself, a single lag has a slope at zero.
             hidden = size > 1 or not _shows_delays(problem)
             lags = [name for name in moved if hidden and name.startswith("lag.")]
-            guesses = dict.fromkeys(lags, _LIKELY_LAG * trials.problem.timescale)
+            guesses = dict.fromkeys(lags, LIKELY_LAG * trials.problem.timescale)
             candidate, different = Candidate(both, guesses, gain), len({e[:2] for e in both})
             causal = all(moved[name] > 0 for name in moved if name.startswith(("lag.", "skew.")))
             if gain > candidate.price and different == size and causal:
@@ -197,7 +197,7 @@ def _probe(objective: Objective, trial: Trial) -> Objective:
     """With a slow detector wherever the trial has none."""
     problem, had = objective.problem, trial.objective.problem.system.states
     step = 0 if objective.integrator.adaptive else objective.integrator.step
-    slow = {SHORTEST_LAG: (max(_LIKELY_LAG * problem.timescale, 2 * step),)}
+    slow = {SHORTEST_LAG: (max(LIKELY_LAG * problem.timescale, 2 * step),)}
     new = [output for output in problem.outputs if f"{DETECTOR}.{output}" not in had]
 
     def slowed(table: Mapping[str, Expression], names: Sequence[str]) -> dict[str, Expression]:

@@ -14,6 +14,7 @@ from fracid_identification.estimation.instrument.baseline import (
     straightened,
     with_a_baseline,
 )
+from fracid_identification.estimation.instrument.delays import with_other_delays
 from fracid_identification.estimation.instrument.effects import Effect
 from fracid_identification.estimation.instrument.scores import Candidate, Scores, score
 from fracid_identification.estimation.instrument.signs import rails, samples_of, steps
@@ -69,7 +70,9 @@ def add_effects(trials: Trials, trial: Trial, to_beat: float = math.inf) -> Tria
         fits = [_with(trials, trial, each) for each in _contenders(trial, scores)]
         best: Trial | None = min(fits, key=lambda each: each.bic, default=trial)
         if not (best and best.bic < trial.bic):
-            best = with_a_baseline(trials, trial) if to_beat == math.inf else None
+            best = with_other_delays(trials, trial)
+        if best is None and to_beat == math.inf:
+            best = with_a_baseline(trials, trial)
         if best is None:
             break
         trial = best
