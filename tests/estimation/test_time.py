@@ -98,6 +98,23 @@ def test_the_first_estimates_come_before_the_checks_with_the_time_left(job, whol
     assert (seen[-1].stage, seen[-1].estimates) == ("done", {})
 
 
+@pytest.mark.parametrize("offset", [0, 0.3], ids=["right", "with an offset"])
+def test_the_time_left_is_guessed_within_a_factor_of_three(offset):
+    seen, record = [], System("lu", 12, ORDER, samples=1_200).record(2, 0.02)
+    data = {"t": record["t"], "x": record["x"] + offset * record["x"].std()}
+    orders = {"parameters": {"q": (0.7, 1)}, "orders": dict.fromkeys("xyz", "q")}
+    problem = resolve(specification_to_fit("lu", data, orders | {"seed": 1}))
+
+    def note(progress):
+        if progress.estimates:
+            seen.append((clock.time.monotonic(), progress.seconds_left))
+
+    result = fit(problem, Controls(on_progress=note, progress_seconds=0))
+    assert ("INSTRUMENT_EFFECT" in codes_of(result)) == bool(offset)
+    then, guess = seen[0]
+    assert 1 / 3 < (clock.time.monotonic() - then) / guess < 3
+
+
 def test_a_limit_that_is_not_reached_changes_nothing(job, whole):
     plain = fracid.fit(job)
     assert (whole.estimates, whole.order_test) == (plain.estimates, plain.order_test)

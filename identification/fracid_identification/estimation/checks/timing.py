@@ -8,18 +8,18 @@ from fracid_identification.estimation.checks.fitted import listed
 from fracid_identification.estimation.instrument.examination import is_tested
 from fracid_identification.estimation.likelihood.likelihood import Objective
 from fracid_identification.estimation.optimization.polish import Polished
-from fracid_identification.estimation.predictors.filter import Filter
 from fracid_identification.estimation.running.run import Run
 from fracid_identification.estimation.running.schedule import CLOSING
 from fracid_identification.results.result import FitWarning
 from fracid_identification.solver.pack import LANES
 
-_GRADIENTS = {"instrument": 4, "forecast": 5, "order": 8}
-"""What each usually costs, in gradients of the likelihood."""
+_SHARES = {"instrument": (0.4, 1.8), "forecast": (0.15, 0.15), "order": (0.35, 0.6)}
+"""What each usually costs, as a share of the fit itself; and if that has left a pattern in its
+residuals. A fit that was slow to converge makes their refits slow too."""
+_LONGEST_SEARCH = 3
+"""Times the rest of the fit. The checks do not repeat any more of it."""
 _FOR_EACH_PROFILE, _FOR_EACH_DRAW = 40, 5
-"""Likewise for an unknown; and the solutions for an unknown and an independent sample."""
-_IF_DISTURBED = 4
-"""A factor on the comparisons: process noise often stands in for an effect, or for a misfit."""
+"""Gradients for an unknown; and the solutions for an unknown and an independent sample."""
 _CLOSING_SOLUTIONS = 8
 _USUAL_DRAWS = 1_000
 _WORDS = {
@@ -39,15 +39,12 @@ _WORDS = {
 
 def expected_seconds(run: Run, polished: Polished) -> dict[str, float]:
     """By check, at the pace that the fit has had so far."""
-    objective, options = polished.working.objective, run.problem.fit
-    pace = run.tracker.clock.elapsed / max(run.pool.spent, objective.operations, 1)
-    gradient, (likeliest, point, _) = (
-        pace * _operations_of_a_gradient(objective),
-        polished.likeliest,
-    )
-    comparison = pace * _operations_of_a_gradient(likeliest)
-    if isinstance(predictor := likeliest.predictor, Filter) and predictor.is_disturbed(point):
-        comparison *= _IF_DISTURBED
+    objective, options, clock = polished.working.objective, run.problem.fit, run.tracker.clock
+    pace = clock.elapsed / max(run.pool.spent, objective.operations, 1)
+    rest = clock.elapsed - clock.by_stage.get("searching", 0.0)
+    fit = min(clock.elapsed, (1 + _LONGEST_SEARCH) * rest)
+    likeliest, point, _ = polished.likeliest
+    pattern = likeliest.residuals(point).have_pattern()
     solution = pace * polished.objective.operations
     draws = (options.effective_samples or _USUAL_DRAWS) * _FOR_EACH_DRAW / LANES
     wanted = {
@@ -55,10 +52,10 @@ def expected_seconds(run: Run, polished: Polished) -> dict[str, float]:
         "forecast": options.holdout > 0,
         "order": options.order_test and bool(objective.space.having("order").any()),
     }
-    units = {"instrument": comparison, "forecast": gradient, "order": comparison}
-    seconds = {name: units[name] * _GRADIENTS[name] for name in wanted if wanted[name]}
+    seconds = {name: fit * _SHARES[name][pattern] for name in wanted if wanted[name]}
     seconds["chaos"] = pace * operations_for_chaos(objective)
     if options.intervals == "profile":
+        gradient = pace * _operations_of_a_gradient(objective)
         seconds["profile"] = gradient * _FOR_EACH_PROFILE * objective.space.estimated
     elif options.intervals == "posterior":
         seconds["posterior"] = solution * draws * int(objective.fitted.sum())
