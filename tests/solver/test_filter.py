@@ -412,3 +412,33 @@ def test_noise_of_second_order_has_the_innovations_of_its_covariance():
     errors, variances = innovations_of(solver)[:, :, 0, 0]
     assert variances == pytest.approx(np.diag(root) ** 2, rel=1e-5)
     assert errors == pytest.approx(np.diag(root) * np.linalg.solve(root, measured), abs=1e-5)
+
+
+@pytest.mark.parametrize(("states", "modes"), [(2, 3), (3, 4), (4, 5), (5, 6), (3, 7), (6, 1)])
+def test_mixing_independent_states_changes_no_innovation(states, modes):
+    """The covariance has code for each of these sizes, and here none of its entries is zero."""
+    random, names = np.random.default_rng(states), [f"x{i}" for i in range(states)]
+    rates, starts = np.linspace(0.5, 2, states), random.normal(size=states)
+    axes = np.linalg.qr(random.normal(size=(states, states)))[0]
+    measured = random.normal(size=(60, states))
+    measured[random.random(measured.shape) < 0.2] = np.nan
+    times = np.sort(np.append(0.1 * np.arange(55), 0.1 * np.arange(10, 15) - 0.001))
+    memory = 0.9 * 0.05 * 20.0 ** max(modes - 2, 1)
+
+    def innovations(drift, initial, sensors, measured):
+        def rows(matrix):
+            return [" + ".join(f"({c})*x{j}" for j, c in enumerate(row)) for row in matrix]
+
+        each = dict.fromkeys(names[: len(drift)], 0.8 if modes > 1 else 1)
+        equations = dict(zip(each, rows(drift), strict=True))
+        dynamics = dynamics_of(equations, initial, each, rows(sensors))
+        levels = dict.fromkeys(each, 0.3)
+        noise = noise_of(dynamics, 0.2, 0.5, process=levels, start=levels, memory=memory)
+        solver = make_filter(dynamics, noise, samples_of(times, measured, 0.1), 0.05)
+        assert solver._filter.firsts[1] == modes
+        return innovations_of(solver)[..., 0]
+
+    mixed = innovations(axes.T @ np.diag(-rates) @ axes, starts @ axes, axes, measured)
+    for i, seen in enumerate(~np.isnan(measured).T):
+        alone = innovations([[-rates[i]]], [starts[i]], [[1]], measured[:, i])
+        assert mixed[:, seen, i] == pytest.approx(alone[:, seen, 0], rel=1e-8, abs=1e-10)
