@@ -208,6 +208,12 @@ def test_the_modes_give_the_response_of_a_fractional_integral(band):
         assert response_error(order, 3.0, 3.0 * band).max() < 1.1 * leading_terms + 1e-10
 
 
+@pytest.mark.parametrize("ratio", [8.0, 20.0])
+def test_a_state_has_a_number_of_modes_that_the_covariance_has_code_for(ratio):
+    bands = [*np.geomspace(1e-3, 1e30, 200), ratio, np.nextafter(ratio, 0)]
+    assert {len(mode_rates(1, band, ratio)) for band in bands} == {3, 4, 5, 6, 7}
+
+
 def test_the_weights_follow_the_unit_of_time():
     orders, rates = np.array([0.3, 0.9, 1.0, 1.6]), mode_rates(0.01, 20, 20)
     rescaled = mode_weights(orders, 1e6 * rates) / 1e6 ** (1 - orders[:, None])
@@ -414,7 +420,7 @@ def test_noise_of_second_order_has_the_innovations_of_its_covariance():
     assert errors == pytest.approx(np.diag(root) * np.linalg.solve(root, measured), abs=1e-5)
 
 
-@pytest.mark.parametrize(("states", "modes"), [(2, 3), (3, 4), (4, 5), (5, 6), (3, 7), (6, 1)])
+@pytest.mark.parametrize(("states", "modes"), [(2, 3), (3, 4), (4, 5), (5, 6), (6, 1), (7, 7)])
 def test_mixing_independent_states_changes_no_innovation(states, modes):
     """The covariance has code for each of these sizes, and here none of its entries is zero."""
     random, names = np.random.default_rng(states), [f"x{i}" for i in range(states)]

@@ -133,6 +133,18 @@ def never_inline(context: Any, builder: Any, kinds: Any) -> Any:
 @_instruction(lambda: types.none)
 def short_loop(context: Any, builder: Any, kinds: Any) -> Any:
     """Keep the compiler from unrolling the loop around this: it runs only a few times."""
+    return _keep_rolled(context, builder)
+
+
+@intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
+def short_unless_constant(typing_context: Any, count: Any) -> Any:
+    """The same, unless its `count` is a constant."""
+    if isinstance(count, types.IntegerLiteral):
+        return types.none(count), lambda context, *_: context.get_dummy_value()
+    return types.none(count), lambda context, builder, *_: _keep_rolled(context, builder)
+
+
+def _keep_rolled(context: Any, builder: Any) -> Any:
     nothing = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)
     builder.call(nothing, [], attrs=("convergent", "nounwind"))
     return context.get_dummy_value()

@@ -21,7 +21,8 @@ def with_other_delays(trials: Trials, trial: Trial) -> Trial | None:
     for delay in delays if delays and trial.misfit else ():
         with suppress(InputError):
             for effects, guesses, _ in _alternatives(trials, trial, delay):
-                found.append(trials.fit(trial, effects, guesses, trial.own_deviance).after(trial))
+                goal = trial.own_deviance - trial.price
+                found.append(trials.fit(trial, effects, guesses, goal).after(trial))
     best = min(found, key=lambda each: each.bic, default=trial)
     return best if best.bic < trial.bic - trial.price else None
 

@@ -34,6 +34,7 @@ from fracid_identification.solver.pack import (
     scratch,
     select,
     short_loop,
+    short_unless_constant,
     skip,
     splat,
     square_root,
@@ -43,8 +44,8 @@ _CEILING = 3.0
 """In sizes of a state. A bounded system cannot be more uncertain, however long a gap."""
 _LEAST_DEVIATION = 1e-15
 """A share of a state's size, added at each step so that no entry becomes denormal."""
-_ROOM = MATRICES * 4**2
-"""For the matrices of up to four states, which have code of their own and stay in registers."""
+_ROOM = MATRICES * 6**2
+"""For the matrices of up to six states (three, with a detector each), which have their own code."""
 
 
 class _Motion(NamedTuple):
@@ -112,6 +113,10 @@ def _plan(states: int, room: Pointer, panels: Panels, motion: _Motion, step: Ste
         _plan_for(3, scratch(_ROOM), panels, motion, step)
     elif states == 4:
         _plan_for(4, scratch(_ROOM), panels, motion, step)
+    elif states == 5:
+        _plan_for(5, scratch(_ROOM), panels, motion, step)
+    elif states == 6:
+        _plan_for(6, scratch(_ROOM), panels, motion, step)
     else:
         _plan_for(states, room, panels, motion, step)
 
@@ -126,11 +131,13 @@ def _plan_for(states: int, room: Pointer, panels: Panels, motion: _Motion, step:
     for j in range(states):
         vector[j] = splat(-0.0)
         for i in range(states):
+            short_unless_constant(states)
             projected[i * states + j] = splat(-0.0)
         for k in range(firsts[j], firsts[j + 1]):
             short_loop()
             vector[j] += factors[k * FACTORS + MEAN_GAIN] * motion.weights[k]
             for i in range(states):
+                short_unless_constant(states)
                 share = factors[k * FACTORS + MEAN_DECAY]
                 projected[i * states + j] += share * panels.sums[i * count + k]
     invert(states, motion.jacobian, vector, cells, inverse)
@@ -141,17 +148,21 @@ def _plan_for(states: int, room: Pointer, panels: Panels, motion: _Motion, step:
         for j in range(states):
             total = splat(-0.0)
             for k in range(states):
+                short_unless_constant(states)
                 total += inverse[i * states + k] * cells[motion.jacobian[k * states + j]]
             transfer[i * states + j] = total * shrink
         for j in range(states):
             inverse[i * states + j] *= cells[motion.roles[j * STATE_ROLES + PROCESS]]
-            vector[j] = splat(-0.0)
+            total = splat(-0.0)
             for k in range(states):
-                vector[j] += transfer[i * states + k] * projected[k * states + j]
+                short_unless_constant(states)
+                total += transfer[i * states + k] * projected[k * states + j]
+            vector[j] = total
         for j in range(states):
             if j <= i:
                 spread, noise = splat(-0.0), splat(-0.0)
                 for k in range(states):
+                    short_unless_constant(states)
                     spread += vector[k] * transfer[j * states + k]
                     noise += inverse[i * states + k] * inverse[j * states + k]
                 half = 0.5 * (spread + noise * (1 / motion.span))
@@ -163,10 +174,12 @@ def _plan_for(states: int, room: Pointer, panels: Panels, motion: _Motion, step:
             step.decay[k] = decay = factors[k * FACTORS + DECAY] * shrink
             step.gain[k] = gain = factors[k * FACTORS + GAIN] * motion.weights[k]
             for i in range(states):
+                short_unless_constant(states)
                 vector[i] = decay * panels.sums[i * count + k]
             for i in range(states):
                 total = gain * forced[i * states + j]
                 for m in range(states):
+                    short_unless_constant(states)
                     total += transfer[i * states + m] * vector[m]
                 step.kick[i * count + k] = total
     for k in range(firsts[states], count):
@@ -175,6 +188,7 @@ def _plan_for(states: int, room: Pointer, panels: Panels, motion: _Motion, step:
         for i in range(states):
             total = splat(-0.0)
             for m in range(states):
+                short_unless_constant(states)
                 total += transfer[i * states + m] * panels.sums[m * count + k]
             step.kick[i * count + k] = total
 
@@ -199,6 +213,7 @@ def invert(
     """`inverse = (I - J G)^-1`, where G is the diagonal in `effect`."""
     for i in range(states):
         for j in range(states):
+            short_unless_constant(states)
             slope = cells[jacobian[i * states + j]]
             inverse[i * states + j] = (1.0 if i == j else 0.0) - slope * effect[j]
     # Gauss-Jordan in place. The matrix is near the identity, or stiff decay adds to its diagonal.
@@ -206,10 +221,12 @@ def invert(
         pivot = skip(inverse, j * states)
         reciprocal, pivot[j] = 1.0 / pivot[j], splat(1.0)
         for k in range(states):
+            short_unless_constant(states)
             pivot[k] *= reciprocal
         for i in range(states):
             if i != j:
                 row = skip(inverse, i * states)
                 factor, row[j] = row[j], splat(0.0)
                 for k in range(states):
+                    short_unless_constant(states)
                     row[k] -= factor * pivot[k]

@@ -3,7 +3,8 @@
 The variables come in groups: a state's modes, or one value of an output's noise. The lower triangle
 is stored as a panel for each group: its columns, from its own first row down. A pass takes one
 panel at a time in registers, by code that is compiled for its width. On the way it sums the
-covariance over each group, which is all that a step or a sample needs to know of it.
+covariance over each group, which is all that a step or a sample needs to know of it. The square at
+the top of a panel is stored whole, but only its lower triangle is used.
 """
 
 from typing import NamedTuple
@@ -101,7 +102,7 @@ def _settle(
     row, down, weights = scratch(width), scratch(width), scratch(width)
     for column in range(width):
         weights[column], down[column] = splat(factors[(first + column) * FACTORS]), splat(-0.0)
-    # The triangle at the top. Each of its loops has a fixed length, so that all are unrolled.
+    # Each loop over the triangle has a fixed length, so that all are unrolled.
     for sample in range(downdates.pending):
         short_loop()
         shared = skip(downdates.rows, sample * downdates.stride)

@@ -227,10 +227,8 @@ def _add_states(
     for i in range(len(roles.states)):
         short_loop()
         if roles.sensitivities[row, i] >= 0:
-            slope, sums = (
-                cells[roles.sensitivities[row, i]],
-                skip(cells, filter.at.sums + i * count),
-            )
+            slope = cells[roles.sensitivities[row, i]]
+            sums = skip(cells, filter.at.sums + i * count)
             for k in range(count):
                 short_loop()
                 shared[k] += slope * sums[k]
