@@ -12,6 +12,7 @@ import fracid
 from benchmarks.accuracy.laboratory import LaboratoryTrial
 from fracid.jobs.job import specification_to_fit
 from fracid_identification.estimation.fit import fit as fit_problem
+from fracid_identification.estimation.instrument import selection
 from fracid_identification.job.resolve import resolve
 from fracid_identification.results.controls import Controls, Stopped
 from tests.disturbed import System
@@ -375,6 +376,17 @@ def test_a_lag_is_found_where_the_score_test_sees_only_a_delay(trial, effects):
     assert "MODEL_MISMATCH" not in codes_of(result)
     assert result.order_test.fractional
     assert_holds(result.estimates, {"q": trial[2]})
+
+
+def test_a_skew_that_came_first_gives_way_to_the_lag_of_a_single_channel(monkeypatch):
+    def without_lags(*arguments, plain=selection.score):
+        scores = plain(*arguments)
+        kept = [c for c in scores.candidates if all(each.key != "lag" for each in c.effects)]
+        return scores._replace(candidates=kept)
+
+    monkeypatch.setattr(selection, "score", without_lags)
+    trial = LaboratoryTrial("duffing", 170, 1.0, channels=1, count=1, seed=129)
+    assert found_in(trial.fit(order_test=False)) == trial.record[1] == [("x", "lag")]
 
 
 @pytest.mark.study

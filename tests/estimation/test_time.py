@@ -98,10 +98,10 @@ def test_the_first_estimates_come_before_the_checks_with_the_time_left(job, whol
     assert (seen[-1].stage, seen[-1].estimates) == ("done", {})
 
 
-@pytest.mark.parametrize("offset", [0, 0.3], ids=["right", "with an offset"])
-def test_the_time_left_is_guessed_within_a_factor_of_three(offset):
+def time_left(gain):
+    """When the first estimates come: the guess of it and the truth, in the time so far."""
     seen, record = [], System("lu", 12, ORDER, samples=1_200).record(2, 0.02)
-    data = {"t": record["t"], "x": record["x"] + offset * record["x"].std()}
+    data = {"t": record["t"], "x": record["x"], "z": gain * record["z"]}
     orders = {"parameters": {"q": (0.7, 1)}, "orders": dict.fromkeys("xyz", "q")}
     problem = resolve(specification_to_fit("lu", data, orders | {"seed": 1}))
 
@@ -109,10 +109,16 @@ def test_the_time_left_is_guessed_within_a_factor_of_three(offset):
         if progress.estimates:
             seen.append((clock.time.monotonic(), progress.seconds_left))
 
-    result = fit(problem, Controls(on_progress=note, progress_seconds=0))
-    assert ("INSTRUMENT_EFFECT" in codes_of(result)) == bool(offset)
+    began = clock.time.monotonic()
+    fit(problem, Controls(on_progress=note, progress_seconds=0))
     then, guess = seen[0]
-    assert 1 / 3 < (clock.time.monotonic() - then) / guess < 3
+    return guess / (then - began), (clock.time.monotonic() - then) / (then - began)
+
+
+def test_the_time_left_is_longer_where_the_checks_have_something_to_find():
+    right, with_a_gain = time_left(1), time_left(1.05)
+    assert with_a_gain[0] > 2 * right[0]
+    assert all(1 / 3 < truth / guess < 3 for guess, truth in (right, with_a_gain))
 
 
 def test_a_limit_that_is_not_reached_changes_nothing(job, whole):
