@@ -19,7 +19,7 @@ from fracid_service.cli.job_files import files_read, sequel_writer
 from fracid_service.cli.job_output import follow, print_job
 from fracid_service.cli.report import find_result, is_an_id, page_at, write_report
 from fracid_service.cli.streams import note
-from fracid_service.memory import return_small_blocks, starting_up
+from fracid_service.memory import starting_up
 
 
 def command_for(kind: JobKind) -> click.Command:
@@ -107,7 +107,6 @@ def _write_files(
     if save is not None:
         save(job.result)
     if report is not None:
-        return_small_blocks()
         write_report(client.get(job, full=True), report)
 
 

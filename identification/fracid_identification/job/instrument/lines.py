@@ -34,12 +34,8 @@ class Periodogram(NamedTuple):
             np.rint((times - times[0]) / interval).astype(int), values - values.mean()
         )
         size = _PADDING << count.bit_length()
-        wave = even * np.hanning(len(even)) if tapered else even
-        # The padded transform is the largest thing that a fit holds, and needs few digits.
-        unit = float(np.abs(wave).max()) or 1.0
-        power = np.abs(np.fft.rfft((wave / unit).astype(np.float32), size)).astype(np.float64)
-        power *= unit
-        return cls(np.arange(len(power)) / (size * interval), np.square(power, out=power))
+        transform = np.fft.rfft(even * np.hanning(len(even)) if tapered else even, size)
+        return cls(np.arange(len(transform)) / (size * interval), np.square(np.abs(transform)))
 
     @property
     def prominence(self) -> Floats:
