@@ -4,10 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 import fracid
 from fracid_identification.estimation.checks import contenders, order_test
-from fracid_identification.estimation.optimization import refinement, step
+from fracid_identification.estimation.optimization import global_search, refinement, step
 from fracid_identification.estimation.strategies import search
 from tests.disturbed import System
 
@@ -110,3 +111,34 @@ def test_a_failed_step_is_not_tried_again(monkeypatch):
     ]
     assert len(retries) > 3
     assert not any(0.95 < share < 1.05 for share in retries)
+
+
+def test_a_close_fit_gets_only_a_brief_search_for_a_stiff_rival(monkeypatch):
+    """It has ten unknowns within stiff bounds, and an offset that no search can explain."""
+
+    def round_of(run, objective, base, free, index, plain=global_search._round):
+        implicit.extend([index] * objective.integrator.adaptive)
+        return plain(run, objective, base, free, index)
+
+    def lorenz(_, state):
+        x, y, z = state
+        return 16 * (y - x), 25 * x - 0.2 * y - 7.5 * x * z, 4.4 * x * y - 4.2 * z
+
+    implicit, t = [], np.arange(300) / 100
+    monkeypatch.setattr(global_search, "_round", round_of)
+    monkeypatch.setattr(global_search, "search_deeply", None)
+    x, _, z = solve_ivp(lorenz, (0, 3), (1, 0.5, 3.4), t_eval=t, rtol=1e-9).y
+    noise = np.random.default_rng(1).normal(0, 0.02, (2, len(t)))
+    bounds = dict.fromkeys("sdeb", (0.1, 60)) | {"r": (1, 150), "c": (0, 20), "q": (0.7, 1)}
+    result = fracid.fit(
+        {"x": "s*(y - x)", "y": "r*x - c*y - d*x*z", "z": "e*x*y - b*z"},
+        {"t": t, "x": x + noise[0], "z": z + 0.4 + noise[1]},
+        parameters=bounds,
+        orders=dict.fromkeys("xyz", "q"),
+        initial={"y": (-10, 10)},
+        instrument="off",
+        order_test=False,
+        seed=3,
+    )
+    assert "The implicit method was tried too, and did no better." in result.decisions
+    assert max(implicit) == global_search.BRIEF_ROUNDS - 1

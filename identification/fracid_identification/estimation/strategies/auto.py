@@ -44,7 +44,7 @@ _WORTH_FEEDBACK, _FEWEST_FOR_FEEDBACK = 8, 20
 
 _DENSE = 2.5
 """Samples per timescale that are surely close enough for feedback."""
-_IN_THE_BASIN = 0.01
+IN_THE_BASIN = 0.01
 """An unexplained share of the variance below which no other search need be tried."""
 
 _MAX_LYAPUNOV_TIMES = 12.0
@@ -151,7 +151,7 @@ def _with_or_without_noise(
     run.mismatch += map(Symptom, objective.predictor.implausible_noise(values))
     if run.mismatch or innovations.correlations():
         return plain, "noise would not explain the pattern in its residuals"
-    followed = residuals.unexplained < _IN_THE_BASIN
+    followed = residuals.unexplained < IN_THE_BASIN
     if not (followed and _is_off_the_curve(plain.working, objective, point)):
         # Along a flat valley, polishing can take the estimates much further.
         filtered = _polish(run, likelier)
@@ -217,7 +217,7 @@ def _unexplained(found: Minimum) -> float:
 
 def _is_in_the_basin(found: Minimum) -> bool:
     residuals = found.objective.residuals(found.point)
-    return residuals.unexplained < _IN_THE_BASIN or residuals.leave_nothing_to_explain()
+    return residuals.unexplained < IN_THE_BASIN or residuals.leave_nothing_to_explain()
 
 
 def _log_likelihood(objective: Objective, point: Floats) -> float:

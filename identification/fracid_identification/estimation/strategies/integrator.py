@@ -8,11 +8,19 @@ import numpy as np
 
 from fracid_identification.errors import FitError
 from fracid_identification.estimation.likelihood.residuals import Residuals
-from fracid_identification.estimation.optimization.global_search import Minimum
+from fracid_identification.estimation.optimization.global_search import (
+    BRIEF_ROUNDS,
+    ROUNDS,
+    Minimum,
+)
 from fracid_identification.estimation.optimization.polish import Polished, polish
 from fracid_identification.estimation.running.run import Run
 from fracid_identification.estimation.running.schedule import OutOfTime
-from fracid_identification.estimation.strategies.auto import fit_objective, is_too_chaotic
+from fracid_identification.estimation.strategies.auto import (
+    IN_THE_BASIN,
+    fit_objective,
+    is_too_chaotic,
+)
 from fracid_identification.estimation.strategies.methods import METHODS
 from fracid_identification.estimation.strategies.search import search_objective
 from fracid_identification.estimation.strategies.spectra import estimate_spectra
@@ -94,17 +102,19 @@ def _if_stiff(run: Run, explicit: Polished) -> Polished | None:
         return _with_other(run, "no fixed step was fine enough", lambda p: not p.step_sensitive)
     if before.leave_nothing_to_explain():
         return None
+    # A close fit leaves little for a stiff one to gain, and a deep search would take a minute.
+    rounds = BRIEF_ROUNDS if before.unexplained < IN_THE_BASIN else ROUNDS
     return _with_other(
-        run, "the best fit is stiff", lambda implicit: gain(implicit) > _CLOSER, free_first=True
+        run, "the best fit is stiff", lambda implicit: gain(implicit) > _CLOSER, free_rounds=rounds
     )
 
 
 def _with_other(
-    run: Run, reason: str, is_better: Callable[[Polished], bool], free_first: bool = False
+    run: Run, reason: str, is_better: Callable[[Polished], bool], free_rounds: int = 0
 ) -> Polished | None:
     """The run keeps the other integrator only if its fit is returned.
 
-    With `free_first`, no filter is tried unless the free run itself is better.
+    With `free_rounds`, no filter is tried unless a search of so many finds a better free run.
     """
     problem, mismatch, decided = run.problem, run.mismatch, len(run.decisions)
     if problem.other_integrator is None or problem.experiments:
@@ -114,8 +124,8 @@ def _with_other(
         [],
     )
     try:
-        start = search_objective(run, "trajectory") if free_first else None
-        worth = not free_first or (start and is_better(polish(run, start, _FREE_RUN.errors)))
+        start = search_objective(run, "trajectory", free_rounds) if free_rounds else None
+        worth = not free_rounds or (start and is_better(polish(run, start, _FREE_RUN.errors)))
         if worth and is_better(other := fit_objective(run, start)):
             del run.decisions[:decided]
             return other
