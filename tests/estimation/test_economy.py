@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.signal import lfilter
 
 import fracid
 from fracid_identification.estimation.checks import contenders, order_test
@@ -114,7 +115,7 @@ def test_a_failed_step_is_not_tried_again(monkeypatch):
 
 
 def test_a_close_fit_gets_only_a_brief_search_for_a_stiff_rival(monkeypatch):
-    """It has ten unknowns within stiff bounds, and an offset that no search can explain."""
+    """It has ten unknowns within stiff bounds, and its residuals never look like white noise."""
 
     def round_of(run, objective, base, free, index, plain=global_search._round):
         implicit.extend([index] * objective.integrator.adaptive)
@@ -128,17 +129,17 @@ def test_a_close_fit_gets_only_a_brief_search_for_a_stiff_rival(monkeypatch):
     monkeypatch.setattr(global_search, "_round", round_of)
     monkeypatch.setattr(global_search, "search_deeply", None)
     x, _, z = solve_ivp(lorenz, (0, 3), (1, 0.5, 3.4), t_eval=t, rtol=1e-9).y
-    noise = np.random.default_rng(1).normal(0, 0.02, (2, len(t)))
+    noise = lfilter([1], [1, -0.9], np.random.default_rng(1).normal(0, 0.01, (2, len(t))))
     bounds = dict.fromkeys("sdeb", (0.1, 60)) | {"r": (1, 150), "c": (0, 20), "q": (0.7, 1)}
     result = fracid.fit(
         {"x": "s*(y - x)", "y": "r*x - c*y - d*x*z", "z": "e*x*y - b*z"},
-        {"t": t, "x": x + noise[0], "z": z + 0.4 + noise[1]},
+        {"t": t, "x": x + noise[0], "z": z + 0.05 + noise[1]},
         parameters=bounds,
         orders=dict.fromkeys("xyz", "q"),
         initial={"y": (-10, 10)},
         instrument="off",
         order_test=False,
-        seed=3,
+        seed=5,
     )
     assert "The implicit method was tried too, and did no better." in result.decisions
     assert max(implicit) == global_search.BRIEF_ROUNDS - 1
