@@ -31,7 +31,8 @@ _BATCHES, _FINALISTS = 4, 3
 
 class Problem:
     def __init__(self, folder: Path) -> None:
-        self.job = fracid.Job.load(folder / "job.toml")
+        # The published values are of a free run, and a default fit may go on to the filter.
+        self.job = fracid.Job.load(folder / "job.toml").replace(objective="trajectory")
         self._run = Run(
             resolve(specification_to_fit(self.job, None, {})), Controls(available_cores())
         )
@@ -47,7 +48,7 @@ class Problem:
         return -found[0] if found else np.inf
 
     def auto(self, seed: int) -> tuple[float, float]:
-        """The score of the default fit, and its seconds."""
+        """The score of the default search, and its seconds."""
         began = time.perf_counter()
         values = fracid.fit(self.job, seed=seed).values
         return self.score(values), time.perf_counter() - began
